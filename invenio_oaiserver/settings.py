@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
-from werkzeug.utils import ImportStringError, import_string
-
 from . import config
 from .datestamps import DAYS, SECONDS
 from .errors import SettingError
+from .setting_values import imported, listed
 from .syntax import is_uri
 
 PREFIX = "OAISERVER_"
@@ -32,18 +31,12 @@ class Settings:
 
     def imported(self, name: str) -> Any:
         """A class or function, given as itself or as an import string."""
-        value = self[name]
-        try:
-            return import_string(value) if isinstance(value, str) else value
-        except ImportStringError as error:
-            raise SettingError(
-                f"{PREFIX}{name}: cannot import {value!r}: {error.exception}"
-            ) from error
+        return imported(self[name], PREFIX + name)
 
     def is_default(self, name: str) -> bool:
         """Whether a class or function is the one that this package supplies."""
         default = DEFAULTS[PREFIX + name]
-        return bool(self[name] == default or self.imported(name) is import_string(default))
+        return bool(self[name] == default or self.imported(name) is imported(default, name))
 
     @property
     def day_granularity(self) -> bool:
@@ -63,15 +56,11 @@ class Settings:
     @property
     def admin_emails(self) -> list[str]:
         """The addresses, also where one is given without a list."""
-        return _listed(self["ADMIN_EMAILS"])
+        return listed(self["ADMIN_EMAILS"])
 
 
 def _unwrapped(value: Any) -> Any:
     return value[0] if type(value) is tuple and len(value) == 1 else value
-
-
-def _listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,7 +92,7 @@ _CODE = _Rule(
 _RULES = {
     "ADMIN_EMAILS": _Rule(
         "a list of addresses such as ['info@example.org']",
-        lambda value: value and all(map(_is_email, _listed(value))),
+        lambda value: value and all(map(_is_email, listed(value))),
     ),
     "BASE_URL": _optional(
         _Rule(

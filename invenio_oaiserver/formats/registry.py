@@ -7,6 +7,7 @@ from typing import Any
 
 from ..errors import SettingError
 from ..items import Source
+from ..setting_values import listed
 from ..syntax import is_prefix, is_uri
 from . import datacite, marc21, mods, oai_dc
 from .about import host_about, rights
@@ -44,7 +45,7 @@ def load_formats(config: Mapping[str, Any]) -> dict[str, Format]:
         with _setting(f"OAISERVER_METADATA_FORMATS, format {prefix!r}"):
             formats[prefix] = _configured_format(prefix, entry, about)
     with _setting("OAISERVER_EXTRA_FORMATS"):
-        for name in _listed(config.get("OAISERVER_EXTRA_FORMATS")):
+        for name in listed(config.get("OAISERVER_EXTRA_FORMATS")):
             extra = _extra_format(name, about)
             formats.setdefault(extra.prefix, extra)
     return formats
@@ -75,17 +76,12 @@ def _setting(name: str) -> Iterator[None]:
         raise SettingError(f"{name}: {error}") from error
 
 
-def _listed(value: Any) -> list[Any]:
-    """Take a lone value for a list of one."""
-    return list(value) if isinstance(value, list | tuple) else [value] if value else []
-
-
 def common_about(config: Mapping[str, Any]) -> tuple[About, ...]:
     """Give the ``about`` functions that every format has."""
     with _setting("OAISERVER_RIGHTS"):
         about = [rights(url)] if (url := config.get("OAISERVER_RIGHTS")) else []
     with _setting("OAISERVER_ABOUT"):
-        return (*about, *map(host_about, _listed(config.get("OAISERVER_ABOUT"))))
+        return (*about, *map(host_about, listed(config.get("OAISERVER_ABOUT"))))
 
 
 def _extra_format(name: object, about: tuple[About, ...]) -> Format:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from functools import cache, partial
 from os import PathLike
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import Any, NamedTuple, TypeVar
 from uuid import UUID
 
@@ -13,6 +12,7 @@ from lxml import etree
 
 from ..errors import SettingError
 from ..items import Source
+from ..setting_values import imported
 from ..xmltext import parse, sanitize_unicode
 from . import marc21, oai_dc
 from .base import Render
@@ -102,13 +102,7 @@ def is_dumps_etree(target: str | Serializer) -> bool:
 def resolve(spec: object) -> Serializer:
     """Turn a callable, an import string, or a pair with keyword arguments into a callable."""
     target, kwargs = split(spec)
-    try:
-        function: Serializer = resolve_name(target) if isinstance(target, str) else target
-    except (ImportError, AttributeError) as error:
-        raise SettingError(
-            f"cannot import the serializer {target!r} ({error}); "
-            "correct the name or install its package"
-        ) from error
+    function: Serializer = imported(target, "A serializer")
     return partial(function, **kwargs) if kwargs else function
 
 

@@ -32,7 +32,7 @@ def test_parser_gets_the_fields_if_there_are_any():
     assert parse_pattern("b", config).to_dict() == expected
 
 
-@pytest.mark.parametrize("walkers", [None, [TO_TREE], [TO_TREE, TO_QUERY]])
+@pytest.mark.parametrize("walkers", [None, TO_TREE, [TO_TREE], [TO_TREE, TO_QUERY]])
 def test_older_grammar_ends_in_a_query_whatever_its_last_walker(walkers):
     query = parse_pattern("title:higgs", GRAMMAR | {"OAISERVER_QUERY_WALKERS": walkers})
     assert query.to_dict() == {"multi_match": {"query": "higgs", "fields": ["title"]}}
@@ -43,7 +43,7 @@ def test_older_grammar_refuses_what_it_cannot_read():
         parse_pattern("/higgs/", GRAMMAR)
 
 
-@pytest.mark.parametrize("parser", ["no_such_module:parser", 7])
+@pytest.mark.parametrize("parser", ["no_such_module:parser", ":parser", 7])
 def test_unusable_parser_is_blamed_on_its_setting(parser):
     with pytest.raises(SettingError, match="OAISERVER_QUERY_PARSER"):
         parse_pattern("higgs", {"OAISERVER_QUERY_PARSER": parser})

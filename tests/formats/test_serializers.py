@@ -69,7 +69,7 @@ def test_a_hosts_serializer_gets_the_pid_a_copy_and_its_arguments():
 
 def test_a_hosts_serializer_is_imported_on_first_use():
     format_ = own_format(serializer="no_such_site.oai:serialize")
-    with pytest.raises(SettingError, match=r"cannot import the serializer 'no_such_site\.oai"):
+    with pytest.raises(SettingError, match=r"serializer: cannot import 'no_such_site\.oai"):
         format_.render(source({}))
 
 

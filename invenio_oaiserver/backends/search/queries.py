@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from invenio_search.engine import dsl
-from werkzeug.utils import ImportStringError, import_string
 
 from ...errors import PatternError, SettingError
+from ...setting_values import imported, listed
 
 _PARSER = "OAISERVER_QUERY_PARSER"
 _WALKERS = "OAISERVER_QUERY_WALKERS"
@@ -17,10 +17,10 @@ def parse_pattern(pattern: str, config: Mapping[str, Any]) -> dsl.query.Query:
 
     Raise `PatternError` if the parser rejects it. The default parser rejects nothing.
     """
-    parser = _load(_PARSER, config.get(_PARSER) or dsl.Q)
-    fields = list(config.get("OAISERVER_QUERY_PARSER_FIELDS") or ())
+    parser = imported(config.get(_PARSER) or dsl.Q, _PARSER)
+    fields = listed(config.get("OAISERVER_QUERY_PARSER_FIELDS"))
     if isinstance(parser, type) and hasattr(parser, "grammar"):
-        walkers = [_load(_WALKERS, walker) for walker in config.get(_WALKERS) or ()]
+        walkers = [imported(walker, _WALKERS) for walker in listed(config.get(_WALKERS))]
         return _by_grammar(pattern, parser, walkers, fields)
     if not callable(parser):
         raise SettingError(f"{_PARSER} is {parser!r}; give a callable or its import string.")
@@ -51,12 +51,3 @@ def _by_grammar(
     except (SyntaxError, RuntimeError) as error:
         raise PatternError(f"The pattern has a syntax error: {error}") from error
     return tree
-
-
-def _load(setting: str, value: Any) -> Any:
-    try:
-        return import_string(value) if isinstance(value, str) else value
-    except ImportStringError as error:
-        raise SettingError(
-            f"{setting} names {value!r}, which cannot be imported: {error.exception}"
-        ) from error
