@@ -49,6 +49,20 @@ DEFAULT_FORMATS: dict[str, dict[str, Any]] = {
     },
 }
 
+STYLESHEET_FORMATS: dict[str, dict[str, Any]] = {
+    "mods": {
+        "xslt": STYLESHEETS / "MARC21slim2MODS.xsl",
+        "schema": SCHEMAS[NS_MODS],
+        "namespace": NS_MODS,
+    },
+    "datacite": {
+        "xslt": STYLESHEETS / "MARC21slim2DataCite.xsl",
+        "schema": SCHEMAS[NS_DATACITE],
+        "namespace": NS_DATACITE,
+    },
+}
+"""The entries that a name in ``OAISERVER_EXTRA_FORMATS`` stands for."""
+
 
 def schema_location(namespace: str) -> str:
     """Write the attributes that tie a root element to the official schema of its namespace."""

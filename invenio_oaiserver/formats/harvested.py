@@ -7,6 +7,7 @@ from lxml import etree
 from ..items import Document
 from ..xmltext import NS_DC, NS_MARC, NS_OAIDC, SCHEMA_LOCATION
 from . import marcxml
+from .base import Render
 from .builtin import SCHEMAS
 from .containers import container, read
 from .shapes import DC_ELEMENTS, dublin_core_of, holds_marc
@@ -46,6 +47,11 @@ def as_it_came(document: Document, namespace: str) -> bytes | None:
         return None
     schema = origin.get("schema")
     return container(origin["xml"], {namespace: schema, **SCHEMAS} if schema else SCHEMAS)
+
+
+def harvested_first(namespace: str, render: Render) -> Render:
+    """Leave to ``render`` only the items that are not served as they came."""
+    return lambda source: as_it_came(source.document, namespace) or render(source)
 
 
 def lacks_crosswalk(document: Document) -> bool:

@@ -2,36 +2,23 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from os import PathLike
 from typing import Any
 
 from ..errors import SettingError
-from ..items import Source
 from ..setting_values import listed
 from ..syntax import is_prefix, is_uri
-from . import datacite, marc21, mods, oai_dc
+from . import marc21, oai_datacite, oai_dc
 from .about import host_about, rights
 from .base import About, Format, Render
-from .builtin import (
-    DEFAULT_FORMATS,
-    NS_DATACITE,
-    NS_MODS,
-    NS_OAI_DATACITE,
-    OAI_DC_STYLESHEET,
-    SCHEMAS,
-)
+from .builtin import DEFAULT_FORMATS, OAI_DC_STYLESHEET, SCHEMAS, STYLESHEET_FORMATS
 from .containers import container
 from .fingerprints import fingerprint
-from .harvested import as_it_came
-from .serializers import host_function, is_dumps_etree, marc_render, split, xslt_render
-from .xslt import stylesheet
+from .harvested import harvested_first
+from .serializers import host_function, is_dumps_etree, marc_render, split
+from .xslt import Tree, stylesheet, xslt_render
 
-_SOURCES = {"marc21": marc21.tree, "oai_dc": oai_dc.tree}
-_EXTRAS = {
-    "mods": (NS_MODS, mods.STYLESHEET, mods.renderer),
-    "datacite": (NS_DATACITE, datacite.STYLESHEET, datacite.renderer),
-    "oai_datacite": (NS_OAI_DATACITE, datacite.STYLESHEET, datacite.wrapped_renderer),
-}
+_SOURCES: dict[str, Tree] = {"marc21": marc21.tree, "oai_dc": oai_dc.tree}
+_EXTRAS = [*STYLESHEET_FORMATS, "oai_datacite"]
 
 
 def load_formats(config: Mapping[str, Any]) -> dict[str, Format]:
@@ -64,7 +51,7 @@ def without_host_code(config: Mapping[str, Any]) -> dict[str, Any]:
 
 def harvested_format(prefix: str, schema: str, namespace: str) -> Format:
     """Give a format that only items harvested in its namespace have."""
-    render = _harvested_first(namespace, lambda source: None)
+    render = harvested_first(namespace, lambda source: None)
     return Format(prefix, schema, namespace, render, fingerprint(schema, namespace))
 
 
@@ -84,13 +71,12 @@ def common_about(config: Mapping[str, Any]) -> tuple[About, ...]:
         return (*about, *map(host_about, listed(config.get("OAISERVER_ABOUT"))))
 
 
-def _extra_format(name: object, about: tuple[About, ...]) -> Format:
-    if not isinstance(name, str) or name not in _EXTRAS:
-        raise SettingError(f"{name!r} is not known; give a list of names from {list(_EXTRAS)}")
-    namespace, path, renderer = _EXTRAS[name]
-    render = _harvested_first(namespace, renderer())
-    mark = fingerprint(namespace, stylesheet(path).digest)
-    return Format(name, SCHEMAS[namespace], namespace, render, mark, about)
+def _extra_format(name: str, about: tuple[About, ...]) -> Format:
+    if name not in _EXTRAS:
+        raise SettingError(f"{name!r} is not known; give a list of names from {_EXTRAS}")
+    if name == "oai_datacite":
+        return oai_datacite.around(_extra_format("datacite", about))
+    return _configured_format(name, STYLESHEET_FORMATS[name], about)
 
 
 def _configured_format(prefix: object, entry: object, about: tuple[About, ...]) -> Format:
@@ -106,47 +92,32 @@ def _configured_format(prefix: object, entry: object, about: tuple[About, ...]) 
             "give exactly one of 'serializer' (a function) and 'xslt' (a stylesheet)"
         )
     schema, namespace = entry["schema"], entry["namespace"]
-    render, recipe = _from_xslt(entry) if "xslt" in entry else _from_serializer(entry)
+    build = _from_xslt if "xslt" in entry else _from_serializer
+    render, recipe = build(entry, {**SCHEMAS, namespace: schema})
     if own := entry.get("about_serializer"):
         about = (host_about(own), *about)
     mark = None if recipe is None else fingerprint(schema, namespace, entry.get("version"), recipe)
-    return Format(prefix, schema, namespace, render, mark, about)
+    return Format(prefix, schema, namespace, harvested_first(namespace, render), mark, about)
 
 
-def _from_xslt(entry: Mapping[str, Any]) -> tuple[Render, object]:
+def _from_xslt(entry: Mapping[str, Any], schemas: Mapping[str, str]) -> tuple[Render, object]:
     """Give a format's function, and all that goes into its fingerprint."""
     path, source = entry["xslt"], entry.get("source", "marc21")
-    if not isinstance(path, str | PathLike):
-        raise SettingError(f"'xslt' is {path!r}; give the path of a stylesheet")
     if not isinstance(source, str) or source not in _SOURCES:
         raise SettingError(f"'source' is {source!r}; give 'marc21' or 'oai_dc'")
-    schemas = {**SCHEMAS, entry["namespace"]: entry["schema"]}
-    render = xslt_render(path, _SOURCES[source], schemas)
     before = stylesheet(OAI_DC_STYLESHEET).digest if source == "oai_dc" else None
-    return _harvested_first(entry["namespace"], render), (before, stylesheet(path).digest)
+    return xslt_render(path, _SOURCES[source], schemas), (before, stylesheet(path).digest)
 
 
-def _from_serializer(entry: Mapping[str, Any]) -> tuple[Render, object]:
+def _from_serializer(entry: Mapping[str, Any], schemas: Mapping[str, str]) -> tuple[Render, object]:
     """As `_from_xslt`. A host's serializer with no version has no fingerprint."""
     target, kwargs = split(entry["serializer"])
-    schemas = {**SCHEMAS, entry["namespace"]: entry["schema"]}
-    recipe: object
     if is_dumps_etree(target):
         if unknown := sorted(kwargs.keys() - {"prefix", "xslt_filename"}):
             raise SettingError(f"dumps_etree takes 'prefix' and 'xslt_filename'; remove {unknown}")
-        path = kwargs.get("xslt_filename")
-        render = marc_render(kwargs.get("prefix"), path, schemas)
-        recipe = (kwargs.get("prefix"), path and stylesheet(path).digest)
-    else:
-        render = host_function(
-            entry["serializer"], lambda xml: None if xml is None else container(xml, schemas)
-        )
-        recipe = None if entry.get("version") is None else (target, kwargs)
-    return _harvested_first(entry["namespace"], render), recipe
-
-
-def _harvested_first(namespace: str, render: Render) -> Render:
-    def either(source: Source) -> bytes | None:
-        return as_it_came(source.document, namespace) or render(source)
-
-    return either
+        prefix, path = kwargs.get("prefix"), kwargs.get("xslt_filename")
+        return marc_render(prefix, path, schemas), (prefix, path and stylesheet(path).digest)
+    render = host_function(
+        entry["serializer"], lambda xml: None if xml is None else container(xml, schemas)
+    )
+    return render, None if entry.get("version") is None else (target, kwargs)

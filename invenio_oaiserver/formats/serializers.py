@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Mapping
 from functools import cache, partial
 from os import PathLike
-from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 from uuid import UUID
 
@@ -13,12 +12,12 @@ from lxml import etree
 from ..errors import SettingError
 from ..items import Source
 from ..setting_values import imported
+from ..tags import tagged_id
 from ..xmltext import parse, sanitize_unicode
 from . import marc21, oai_dc
 from .base import Render
 from .builtin import DUMPS_ETREE, OAI_DC_STYLESHEET, SCHEMAS
-from .containers import container
-from .xslt import stylesheet
+from .xslt import path_of, xslt_render
 
 Serializer = Callable[..., Any]
 T = TypeVar("T")
@@ -41,9 +40,14 @@ def dumps_etree(pid: Any, record: Mapping[str, Any], **kwargs: Any) -> etree._El
     :param prefix: A namespace prefix for the MARCXML elements.
     :param xslt_filename: A stylesheet to apply to the MARCXML; its result is returned instead.
     """
+    return serialize(marc_render(**kwargs), pid, record)
+
+
+def serialize(render: Render, pid: Any, record: Mapping[str, Any]) -> etree._Element | None:
+    """Call one of our own formats as a serializer."""
     document = record["_source"]
-    identifier = getattr(pid, "pid_value", None) or (document.get("_oai") or {}).get("id", "")
-    xml = marc_render(**kwargs)(Source(identifier, UUID(int=0), document))
+    identifier = getattr(pid, "pid_value", None) or tagged_id(document) or ""
+    xml = render(Source(identifier, UUID(int=0), document))
     return None if xml is None else parse(xml)
 
 
@@ -54,28 +58,12 @@ def marc_render(
 ) -> Render:
     """Give the function that writes what `dumps_etree` returns for these arguments."""
     if xslt_filename is None:
-        if prefix and not _XML_PREFIX.fullmatch(prefix):
+        if prefix and not (isinstance(prefix, str) and _XML_PREFIX.fullmatch(prefix)):
             raise SettingError(f"{prefix!r} cannot be a namespace prefix; use one such as 'marc'")
         return partial(marc21.render_prefixed, prefix) if prefix else marc21.render
-    if Path(xslt_filename).resolve() == OAI_DC_STYLESHEET:
+    if path_of(xslt_filename) == OAI_DC_STYLESHEET:
         return oai_dc.render  # spares plain Dublin Core a lossy trip through MARC
     return xslt_render(xslt_filename, marc21.tree, schemas)
-
-
-def xslt_render(
-    filename: str | PathLike[str],
-    tree: Callable[[Source], etree._Element | None],
-    schemas: Mapping[str, str] = SCHEMAS,
-) -> Render:
-    """Give the function that applies a stylesheet to each item's ``tree``."""
-    transform = stylesheet(filename)
-
-    def render(source: Source) -> bytes | None:
-        root = tree(source)
-        xml = None if root is None else transform(root)
-        return None if xml is None else container(xml, schemas)
-
-    return render
 
 
 def split(spec: object) -> tuple[str | Serializer, dict[str, Any]]:

@@ -1,7 +1,7 @@
 """Stylesheets: compiled once, kept off the network, and known by their content."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from hashlib import sha256
 from os import PathLike
 from pathlib import Path
@@ -11,6 +11,12 @@ from urllib.parse import unquote, urlsplit
 from lxml import etree
 
 from ..errors import SettingError
+from ..items import Source
+from .base import Render
+from .containers import container
+
+Tree = Callable[[Source], etree._Element | None]
+"""Gives what a stylesheet reads of an item, or ``None`` if the item lacks that."""
 
 _XSL = "{http://www.w3.org/1999/XSL/Transform}"
 _LOOKUP = re.compile(r"""\bdocument\(\s*(?:'([^']+)'|"([^"]+)")\s*\)""")
@@ -86,12 +92,31 @@ def _beside(path: Path, href: str) -> Path:
     return (path.parent / unquote(address.path)).resolve()
 
 
+def path_of(filename: object) -> Path:
+    """Give the whole path of a stylesheet that a setting names."""
+    if not isinstance(filename, str | PathLike):
+        raise SettingError(f"{filename!r} is no file name; give the path of a stylesheet")
+    return Path(filename).resolve()
+
+
 _compiled: dict[Path, Stylesheet] = {}
 
 
 def stylesheet(filename: str | PathLike[str]) -> Stylesheet:
     """Give the stylesheet in a file, compiling it only if it is new or has changed."""
-    path = Path(filename).resolve()
+    path = path_of(filename)
     if path not in _compiled or not _compiled[path].is_current():
         _compiled[path] = Stylesheet(path)
     return _compiled[path]
+
+
+def xslt_render(filename: str | PathLike[str], tree: Tree, schemas: Mapping[str, str]) -> Render:
+    """Give the function that applies a stylesheet to each item's ``tree``."""
+    transform = stylesheet(filename)
+
+    def render(source: Source) -> bytes | None:
+        root = tree(source)
+        xml = None if root is None else transform(root)
+        return None if xml is None else container(xml, schemas)
+
+    return render

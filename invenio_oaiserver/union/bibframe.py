@@ -34,7 +34,7 @@ class Describer:
     """Makes the graphs of a repository whose identifiers start with ``prefix``."""
 
     def __init__(self, prefix: str) -> None:
-        self._prefix = iri(prefix).replace("#", "%23")
+        self._prefix = _before_fragment(prefix)
 
     def describe(self, record: Record, expanded: bool) -> Node | None:
         """The record's instance, item or authority, if it is in the catalogue."""
@@ -55,7 +55,7 @@ class Describer:
         # Libraries number their holdings each for itself.
         if record.entry.number and record.entry.kind != "hold":
             return self._named(record.entry.number, fragment)
-        return f"{iri(record.source.identifier).replace('#', '%23')}#{fragment}"
+        return f"{_before_fragment(record.source.identifier)}#{fragment}"
 
     def _instance(self, record: Record, authorities: Sequence[Record]) -> Node:
         work = Node("bf:Work", self._own(record, "work"))
@@ -135,6 +135,10 @@ class Describer:
             yield field, node
         for authority in waiting:
             yield None, self._authority(authority)
+
+
+def _before_fragment(text: str) -> str:
+    return iri(text).replace("#", "%23")
 
 
 def _class_of(heading: Field) -> str:

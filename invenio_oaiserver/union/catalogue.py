@@ -1,7 +1,6 @@
 """The catalogue as the core sees it."""
 
 from collections.abc import Iterable, Mapping
-from functools import partial
 
 from ..addon import Addon
 from ..errors import SettingError
@@ -26,22 +25,22 @@ class UnionCatalogue(Addon):
                 " subclass of invenio_oaiserver.union.MarcShape"
             )
         self._settings = settings
-        self._read = partial(read_entry, shape)
+        self._shape = shape
 
     def formats(self, configured: Mapping[str, Format]) -> Mapping[str, Format]:
-        return union_formats(configured, self._settings, self._read)
+        return union_formats(configured, self._settings, self._shape)
 
     def links(self, document: Document) -> Links:
-        return self._read(document).links()
+        return read_entry(self._shape, document).links()
 
     def sets_of(self, source: Source) -> Iterable[str]:
-        entry = self._read(source.document)
+        entry = read_entry(self._shape, source.document)
         if entry.kind is None:
             return ()
         holdings = [entry]
         if entry.kind == "bib":
             # The ledger may still link a holdings record that has just moved to another.
-            linked = (self._read(each.document) for each in source.linked)
+            linked = (read_entry(self._shape, each.document) for each in source.linked)
             holdings = [each for each in linked if each.holding_of == entry.number]
         codes = {code for each in holdings for code in each.libraries}
         return [entry.kind, *(library_spec(entry.kind, code) for code in codes)]

@@ -54,10 +54,7 @@ class Entry:
         return Links(frozenset(provides), frozenset(wants))
 
 
-Reader = Callable[[Document], Entry]
-
-
-def read_entry(shape: Callable[[Document], MarcShape], document: Document) -> Entry:
+def read_entry(shape: type[MarcShape], document: Document) -> Entry:
     """Ask a shape. A record that it cannot read is still saved and served, outside the sets."""
     try:
         return _entry(shape(document))

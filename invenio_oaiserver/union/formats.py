@@ -1,22 +1,24 @@
 """The sixteen formats: four, each plain or expanded, and with or without holdings."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
 from ..formats.base import Attachment, Format, Render
 from ..formats.builtin import DEFAULT_FORMATS
 from ..formats.fingerprints import fingerprint
-from ..formats.harvested import as_it_came
+from ..formats.harvested import harvested_first
+from ..formats.latest import Latest
 from ..formats.registry import common_about, load_formats
 from ..items import Source
 from ..settings import Settings
 from ..xmltext import NS_MARC, escape
 from . import graph
 from .bibframe import Describer
-from .entries import AUTHORITY, BIBLIOGRAPHIC, HOLDINGS_OF, Reader
+from .entries import AUTHORITY, BIBLIOGRAPHIC, HOLDINGS_OF
 from .expansion import expand_marcxml, expand_oai_dc
-from .records import Latest, Record
+from .records import Record
+from .shape import MarcShape
 from .wrappers import Wrapper, holding_elements
 
 _SYNTAXES: dict[str, Callable[[graph.Node], str]] = {
@@ -26,56 +28,69 @@ _SYNTAXES: dict[str, Callable[[graph.Node], str]] = {
 
 
 def union_formats(
-    configured: Mapping[str, Format], settings: Settings, read: Reader
+    configured: Mapping[str, Format], settings: Settings, shape: type[MarcShape]
 ) -> dict[str, Format]:
     """The site's formats and the catalogue's. A prefix that the site has defined stays its own."""
     marcxml, oai_dc = _bases(configured, settings)
     oai_dc = replace(oai_dc, render=Latest(oai_dc.render))
-    records = Latest(lambda source: Record(source, read, marcxml.render))
-    shape = settings.imported("UNION_SHAPE_CLS")
-    prefix, base_url = settings.text("ID_PREFIX"), settings["BASE_URL"]
+    records = Latest(lambda source: Record(source, shape, marcxml.render))
 
-    def derived(base: Format, *more: object) -> str | None:
-        is_stored = base.fingerprint is not None and marcxml.fingerprint is not None
-        parts = (base.fingerprint, marcxml.fingerprint, shape, *more)
-        return fingerprint(*parts) if is_stored else None
+    def mark(base: Format, *more: object) -> str | None:
+        """The fingerprint of what is made from ``base`` and from the records' MARCXML."""
+        if base.fingerprint is None or marcxml.fingerprint is None:
+            return None
+        return fingerprint(base.fingerprint, marcxml.fingerprint, shape, *more)
 
-    pairs: list[tuple[Format, Render]] = [
+    expansions: list[tuple[Format, Render]] = [
         (marcxml, partial(_expanded, records, marcxml.render, expand_marcxml)),
         (oai_dc, partial(_expanded, records, oai_dc.render, expand_oai_dc)),
+        *_graph_formats(records, settings, partial(mark, marcxml)),
     ]
-    describe = Describer(prefix).describe
-    bare = Latest(lambda source: describe(records(source), False))
-    full = Latest(lambda s: describe(records(s), True) if records(s).targets else bare(s))
-    for name, write in _SYNTAXES.items():
-        wrapper = Wrapper(name, base_url)
-        render, expand = (partial(_as_graph, each, wrapper, write) for each in (bare, full))
-        mark, about = derived(marcxml, prefix, wrapper.schema), common_about(settings.values)
-        plain = Format(name, wrapper.schema, wrapper.namespace, render, mark, about)
-        pairs.append((plain, expand))
-
     formats = {**configured, "oai_dc": oai_dc}
-    wrap = partial(holding_elements, Wrapper("holding", base_url))
+    wrap = partial(holding_elements, Wrapper("holding", settings["BASE_URL"]))
 
     def offer(each: Format) -> Format:
         return formats.setdefault(each.prefix, each)
 
-    for base, expansion in pairs:
+    for base, expansion in expansions:
         name, plain = base.prefix, offer(base)
         expanded = offer(
             replace(
                 base,
                 prefix=f"{name}_expanded",
                 render=expansion,
-                fingerprint=derived(base),
+                fingerprint=mark(base),
                 stored_as=None,
                 embeds=(AUTHORITY, BIBLIOGRAPHIC),
             )
         )
-        for suffix, each in (("_includehold", plain), ("_includehold_expanded", expanded)):
-            holdings = Attachment(HOLDINGS_OF, plain, wrap)
-            offer(replace(_alias(each, name + suffix), attachment=holdings))
+        holdings = Attachment(HOLDINGS_OF, plain, wrap)
+        offer(replace(_alias(plain, f"{name}_includehold"), attachment=holdings))
+        offer(replace(_alias(expanded, f"{name}_includehold_expanded"), attachment=holdings))
     return formats
+
+
+def _graph_formats(
+    records: Latest[Record], settings: Settings, mark: Callable[..., str | None]
+) -> Iterator[tuple[Format, Render]]:
+    """``rdfxml`` and ``jsonld``, each with the function that writes its expanded form."""
+    prefix, about = settings.text("ID_PREFIX"), common_about(settings.values)
+    describer = Describer(prefix)
+
+    @Latest
+    def bare(source: Source) -> graph.Node | None:
+        return describer.describe(records(source), expanded=False)
+
+    @Latest
+    def full(source: Source) -> graph.Node | None:
+        record = records(source)
+        return describer.describe(record, expanded=True) if record.targets else bare(source)
+
+    for name, write in _SYNTAXES.items():
+        wrapper = Wrapper(name, settings["BASE_URL"])
+        render, own_mark = _as_graph(bare, wrapper, write), mark(prefix, wrapper.schema)
+        plain = Format(name, wrapper.schema, wrapper.namespace, render, own_mark, about)
+        yield plain, _as_graph(full, wrapper, write)
 
 
 def _bases(configured: Mapping[str, Format], settings: Settings) -> tuple[Format, Format]:
@@ -101,12 +116,10 @@ def _expanded(
 
 
 def _as_graph(
-    describe: Callable[[Source], graph.Node | None],
-    wrapper: Wrapper,
-    write: Callable[[graph.Node], str],
-    source: Source,
-) -> bytes | None:
-    if xml := as_it_came(source.document, wrapper.namespace):
-        return xml
-    node = describe(source)
-    return None if node is None else wrapper.around(write(node).encode())
+    describe: Latest[graph.Node | None], wrapper: Wrapper, write: Callable[[graph.Node], str]
+) -> Render:
+    def render(source: Source) -> bytes | None:
+        node = describe(source)
+        return None if node is None else wrapper.around(write(node).encode())
+
+    return harvested_first(wrapper.namespace, render)

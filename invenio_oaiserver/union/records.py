@@ -2,11 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from threading import local
-from typing import Generic, TypeVar
 
 from lxml import etree
 
@@ -14,10 +12,8 @@ from ..errors import UnavailableError
 from ..formats.base import Render
 from ..items import Source
 from ..xmltext import NS_MARC, parse
-from .entries import Entry, Reader, number_of
-from .shape import is_heading
-
-T = TypeVar("T")
+from .entries import Entry, number_of, read_entry
+from .shape import MarcShape, is_heading
 
 _RECORD, _CONTROL, _DATA = (f"{{{NS_MARC}}}{n}" for n in ("record", "controlfield", "datafield"))
 _NAME_CODES = "abcdfgklmnopqrstvxyz"
@@ -55,14 +51,14 @@ class Field:
 class Record:
     """A record with its entry, and the records that it links to. Each part is read when needed."""
 
-    def __init__(self, source: Source, read: Reader, marcxml: Render) -> None:
+    def __init__(self, source: Source, shape: type[MarcShape], marcxml: Render) -> None:
         self.source = source
-        self._read, self._marcxml = read, marcxml
+        self._shape, self._marcxml = shape, marcxml
 
     @cached_property
     def entry(self) -> Entry:
         """Its place in the catalogue."""
-        return self._read(self.source.document)
+        return read_entry(self._shape, self.source.document)
 
     @cached_property
     def root(self) -> etree._Element | None:
@@ -75,7 +71,7 @@ class Record:
         """A holdings record's bibliographic record; any other record's authorities."""
         own = self.entry
         kind, numbers = ("bib", [own.holding_of]) if own.holding_of else ("auth", own.authorities)
-        linked = (Record(each, self._read, self._marcxml) for each in self.source.linked)
+        linked = (Record(each, self._shape, self._marcxml) for each in self.source.linked)
         found = [r for r in linked if r.entry.kind == kind and r.entry.number in numbers]
         return [record for record in found if record._is_readable()]
 
@@ -102,13 +98,7 @@ class Record:
 
     @cached_property
     def _fields(self) -> list[Field]:
-        return [
-            Field(
-                *(field.get("tag", ""), field.get("ind1", " "), field.get("ind2", " ")),
-                tuple((sub.get("code") or "?", sub.text or "") for sub in field.iterchildren("*")),
-            )
-            for field in (() if self.root is None else self.root.iterchildren(_DATA))
-        ]
+        return [] if self.root is None else list(map(_field, self.root.iterchildren(_DATA)))
 
     def _is_readable(self) -> bool:
         """One broken authority must not take every record that names it out of the harvest."""
@@ -120,22 +110,16 @@ class Record:
             return False
 
 
-class Latest(local, Generic[T]):
-    """Keeps what a function gave for this thread's last source, whose formats come in a row."""
-
-    def __init__(self, make: Callable[[Source], T]) -> None:
-        self._make = make
-        self._last: tuple[Source, T] | None = None
-
-    def __call__(self, source: Source) -> T:
-        if self._last is None or self._last[0] is not source:
-            self._last = source, self._make(source)
-        return self._last[1]
-
-
 def record_in(root: etree._Element) -> etree._Element | None:
     """The record in some MARCXML, which a host's serializer may have put in a collection."""
     return next(root.iter(_RECORD), None)
+
+
+def _field(element: etree._Element) -> Field:
+    subfields = ((sub.get("code") or "?", sub.text or "") for sub in element.iterchildren("*"))
+    return Field(
+        element.get("tag", ""), element.get("ind1", " "), element.get("ind2", " "), tuple(subfields)
+    )
 
 
 def _trimmed(text: str) -> str:

@@ -4,7 +4,7 @@ from lxml import etree
 from invenio_oaiserver.errors import UnavailableError
 from invenio_oaiserver.formats.builtin import DEFAULT_FORMATS
 from invenio_oaiserver.formats.registry import load_formats
-from tests.formats.samples import find, own_format, source, spliced
+from tests.support.formats import find, own_format, source, spliced
 from tests.support.xsd import assert_valid
 
 

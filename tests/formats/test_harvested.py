@@ -4,7 +4,7 @@ from lxml import etree
 from invenio_oaiserver.formats.about import provenance
 from invenio_oaiserver.formats.registry import harvested_format
 from invenio_oaiserver.xmltext import NS_MARC, SCHEMA_LOCATION, parse
-from tests.formats.samples import BOOK, FORMATS, PLAIN, find, render, source, spliced
+from tests.support.formats import BOOK, FORMATS, PLAIN, find, render, source, spliced
 from tests.support.xsd import assert_valid
 
 DC = render("oai_dc", PLAIN).replace(b"<dc:title>", b'\n <dc:title xml:lang="en">')

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.formats.samples import BOOK, PLAIN, field, find, marc, render
+from tests.support.formats import BOOK, PLAIN, field, find, marc, render
 from tests.support.xsd import assert_valid
 
 

@@ -3,7 +3,7 @@ from lxml import etree
 
 from invenio_oaiserver.formats.crosswalks import oai_dc_from_marc
 from invenio_oaiserver.xmltext import parse
-from tests.formats.samples import BOOK, field, find, marc, render
+from tests.support.formats import BOOK, field, find, marc, render
 
 
 def elements(document):

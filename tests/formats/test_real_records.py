@@ -7,8 +7,8 @@ from invenio_oaiserver.formats.about import provenance
 from invenio_oaiserver.importers.events import Incoming
 from invenio_oaiserver.importers.reading import ReadOptions, read_file
 from invenio_oaiserver.xmltext import parse, sanitize_unicode
-from tests.formats.samples import FORMATS, find, render, source
 from tests.support.data import shared_file
+from tests.support.formats import FORMATS, find, render, source
 from tests.support.xsd import assert_valid
 
 DATA = shared_file("marc").parent

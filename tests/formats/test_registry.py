@@ -8,7 +8,7 @@ from invenio_oaiserver.errors import SettingError
 from invenio_oaiserver.formats import fingerprints
 from invenio_oaiserver.formats.builtin import DEFAULT_FORMATS
 from invenio_oaiserver.formats.registry import load_formats
-from tests.formats.samples import BOOK, FORMATS, own_format, render, source
+from tests.support.formats import BOOK, FORMATS, own_format, render, source
 
 MARC21 = DEFAULT_FORMATS["marc21"]
 ADDRESSES = {"schema": "urn:schema", "namespace": "urn:example"}
@@ -54,6 +54,8 @@ def test_extra_formats_stand_beside_configured_ones_and_yield_to_them():
         ("own", {**MARC21, "about_serializer": "not a name"}, "not a serializer"),
         ("own", {**MARC21, "serializer": (MARC21["serializer"][0], {"x": 1})}, "remove"),
         ("own", {**MARC21, "serializer": (MARC21["serializer"][0], {"prefix": "<"})}, "'marc'"),
+        ("own", {**MARC21, "serializer": (MARC21["serializer"][0], {"prefix": 7})}, "'marc'"),
+        ("own", {**MARC21, "serializer": (MARC21["serializer"][0], {"xslt_filename": 7})}, "path"),
     ],
 )
 def test_a_faulty_format_is_named_with_its_mend(prefix, entry, mend):

@@ -9,7 +9,7 @@ from invenio_oaiserver.formats.builtin import DEFAULT_FORMATS, NS_DATACITE, SCHE
 from invenio_oaiserver.formats.containers import container
 from invenio_oaiserver.formats.serializers import dumps_etree, resolve
 from invenio_oaiserver.xmltext import NS_MARC, SCHEMA_LOCATION, parse
-from tests.formats.samples import BOOK, DOJSON, PLAIN, own_format, render, source, spliced
+from tests.support.formats import BOOK, DOJSON, PLAIN, own_format, render, source, spliced
 from tests.support.xsd import assert_valid
 
 

@@ -10,7 +10,7 @@ from invenio_oaiserver.formats import dojson_marc
 from invenio_oaiserver.formats.marcxml import marcxml
 from invenio_oaiserver.formats.shapes import DC_ELEMENTS, marc_of, title_of
 from invenio_oaiserver.xmltext import SCHEMA_LOCATION, parse
-from tests.formats.samples import BOOK, DOJSON, FORMATS, PLAIN, field, find, marc, render
+from tests.support.formats import BOOK, DOJSON, FORMATS, PLAIN, field, find, marc, render
 from tests.support.xsd import assert_valid
 
 SHAPES = {"marc": BOOK, "bare marc": BOOK["marc"], "dojson": DOJSON, "plain": PLAIN}

@@ -9,7 +9,7 @@ from invenio_oaiserver.formats import marc21
 from invenio_oaiserver.formats.serializers import dumps_etree
 from invenio_oaiserver.formats.xslt import stylesheet
 from invenio_oaiserver.xmltext import NS_DC, NS_MARC, SCHEMA_LOCATION
-from tests.formats.samples import (
+from tests.support.formats import (
     BOOK,
     FORMATS,
     PLAIN,
