@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from flask import Flask, Response, redirect, render_template, request, url_for
+from flask import Flask, Response, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import Forbidden, HTTPException
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from ..ext import current_backend
-from ..views.pages import Site
+from ..views.pages import Site, refusal_page
 from .home import SETTINGS_FILE
 
 _LOOPBACK = ("127.0.0.1", "::1")
@@ -51,12 +51,8 @@ def _closed() -> ResponseReturnValue:
     return _refusal(Forbidden(reason), "The admin is closed")
 
 
-def _refusal(refusal: HTTPException, heading: str | None = None) -> ResponseReturnValue:
-    site = Site(current_backend().repository)
-    page = render_template(
-        "invenio_oaiserver/refusal.html", site=site, refusal=refusal, heading=heading
-    )
-    return page, refusal.code or 500, refusal.get_headers()
+def _refusal(refusal: HTTPException, heading: str = "") -> ResponseReturnValue:
+    return refusal_page(Site(current_backend().repository), refusal, heading)
 
 
 def _add_headers(response: Response) -> Response:

@@ -8,13 +8,13 @@ from flask import abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, ServiceUnavailable
 
-from ..answers import Answer, answer
 from ..ext import current_backend
 from ..items import SetInfo
-from ..listing import Page
+from ..protocol.answers import Answer, answer
+from ..protocol.listing import Page
 from ..resumption_token import next_token, spell
 from .fields import Part, read_xml
-from .pages import Site
+from .pages import Site, refusal_page
 from .transport import check_size, outage_as_503
 
 _TEMPLATES = {
@@ -53,8 +53,7 @@ def browse() -> ResponseReturnValue:
         with outage_as_503(backend):
             return _page(site, answer(backend, request), urlencode(given))
     except (BadRequest, RequestEntityTooLarge, ServiceUnavailable) as refusal:
-        page = render_template("invenio_oaiserver/refusal.html", site=site, refusal=refusal)
-        return page, refusal.code or 400, refusal.get_headers()
+        return refusal_page(site, refusal)
 
 
 def _page(site: Site, found: Answer, query: str) -> str:
