@@ -9,6 +9,7 @@ from flask_admin.contrib.sqla import ModelView
 from invenio_db import db
 from sqlalchemy.exc import IntegrityError
 
+from .. import set_contents
 from ..ext import current_backend
 from ..ledger import outbox, report
 from ..models import OAISet
@@ -17,8 +18,8 @@ from ..syntax import is_within
 from ..views.pages import Site
 from ..views.transport import outage_as_503
 from ..xmltext import sanitize_unicode
-from . import contents
 from .forms import CreateForm, EditForm, Form, MembersForm, PatternForm
+from .members import change_members
 
 _CHART_DAYS = 30
 _LAST_PAGE = 10**6
@@ -63,7 +64,7 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
             template,
             site=Site(backend.repository),
             link=self.link,
-            count_records=partial(contents.count_records, backend),
+            count_records=partial(set_contents.count_records, backend),
             is_updating=lambda spec: any(is_within(each, spec) for each in pending),
             is_derived=backend.repository.addon.owns,
             blank_form=Form(formdata=None),
@@ -101,12 +102,12 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
             return self._back("This set holds the records that match its pattern.", oaiset)
         if form.validate_on_submit():
             add = "remove" not in request.form
-            outcome = contents.change_members(backend, oaiset, form.listed, add)
+            outcome = change_members(backend, oaiset, form.listed, add)
             if not outcome.problems:
-                flash(_describe(outcome, len(form.listed), add), "success")
+                flash(outcome.message(len(form.listed), add), "success")
                 return redirect(self.link("details", id=oaiset.id))
             form.identifiers.errors = outcome.problems
-        first = contents.first_records(backend, oaiset.spec)
+        first = set_contents.first_records(backend, oaiset.spec)
         return self.render(self.details_template, model=oaiset, form=form, first=first)
 
     @expose("/delete/", _GET_OR_POST)  # type: ignore[untyped-decorator]
@@ -130,7 +131,7 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
         """What a pattern matches, as a part of the form's page."""
         form, preview = PatternForm(), None
         if form.validate() and form.search_pattern.data:
-            preview = contents.preview(current_backend(), form.search_pattern.data)
+            preview = set_contents.preview(current_backend(), form.search_pattern.data)
         return self.render("invenio_oaiserver/admin/preview.html", tried=form, preview=preview)
 
     def _edit(self, template: str, form: Form, existing: OAISet | None) -> Any:
@@ -177,13 +178,3 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
         arguments.search = sanitize_unicode(arguments.search or "")[:_LONGEST_SEARCH] or None
         arguments.extra_args = {}
         return arguments
-
-
-def _describe(outcome: contents.Outcome, given: int, add: bool) -> str:
-    count, others = outcome.changed, given - outcome.changed
-    message = f"{'Added' if add else 'Removed'} {count:,} record{'s' * (count != 1)}."
-    if others:
-        message += f" {others:,} {'had been added before' if add else 'had not been added'}."
-    if not outcome.is_shown:
-        message += " Harvesters see the change once the records have been indexed again."
-    return message

@@ -1,11 +1,14 @@
 """``oaiserver sets``."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from .site import home_option, opened, plain, writing
+
+if TYPE_CHECKING:
+    from ..backends.base import Backend
 
 
 @click.group()
@@ -37,7 +40,7 @@ def add(spec: str, **values: str | None) -> None:
         if _find(spec):
             raise click.ClickException(f"The set {spec!r} exists; `sets edit` changes it.")
         _save(OAISet(spec=spec), values)
-        click.echo(f"Added the set {spec}.")
+    _report(f"Added the set {spec}.", spec)
 
 
 @sets.command()
@@ -48,7 +51,7 @@ def edit(spec: str, **values: str | None) -> None:
         raise click.UsageError("Give --name, --description or --pattern.")
     with writing():
         _save(_existing(spec), values)
-        click.echo(f"Changed the set {plain(spec)}.")
+    _report(f"Changed the set {plain(spec)}.", spec)
 
 
 @sets.command()
@@ -108,3 +111,30 @@ def _save(oaiset: Any, values: dict[str, str | None]) -> None:
             setattr(oaiset, "search_pattern" if name == "pattern" else name, value or None)
     db.session.add(oaiset)
     db.session.commit()
+
+
+def _report(done: str, spec: str) -> None:
+    """Say what a set comes to, so that a pattern that matches nothing is noticed."""
+    # Opened anew, as `writing` does the set's work only when it ends.
+    with opened() as state, state.outside_requests():
+        click.echo(f"{done} {_size(state.backend, spec)}")
+
+
+def _size(backend: "Backend", spec: str) -> str:
+    from ..ledger.outbox import pending_specs
+    from ..set_contents import count_matches, count_records
+
+    if spec not in pending_specs():
+        if (count := count_records(backend, spec)) is None:
+            return "Its records cannot be counted now."
+        return f"It holds {_records(count)}."
+    pattern = backend.repository.catalog().patterns.get(spec)
+    if pattern and (matches := count_matches(backend, pattern)):
+        count, is_exact = matches
+        bound = "" if is_exact else "at least "
+        return f"Its pattern matches {bound}{_records(count)}; its update is under way."
+    return "Its update is under way."
+
+
+def _records(count: int) -> str:
+    return f"{count:,} record{'s' * (count != 1)}"

@@ -2,6 +2,8 @@
 
 import pytest
 
+from invenio_oaiserver.backends import database
+
 
 def test_set_is_added_edited_listed_and_removed(home, marcxml):
     home.run("import", marcxml("cat", "dog"))
@@ -16,6 +18,29 @@ def test_set_is_added_edited_listed_and_removed(home, marcxml):
     assert home.ask("ListSets").text("//dc:description") == "Tame"
     home.run("sets", "remove", "pets")
     assert [record.sets for record in home.harvest()] == [[], []]
+
+
+def test_add_and_edit_say_how_many_records_the_set_holds(home, marcxml):
+    home.run("import", marcxml("cat", "dog"))
+    for arguments, said in [
+        (("add", "a", "--pattern", "titel:cat"), "Added the set a. It holds 0 records."),
+        (("edit", "a", "--pattern", "title:cat"), "Changed the set a. It holds 1 record."),
+        (("add", "a:b", "--pattern", "title:dog"), "Added the set a:b. It holds 1 record."),
+        (("edit", "a", "--name", "Pets"), "Changed the set a. It holds 2 records."),
+    ]:
+        assert home.run("sets", *arguments).output == f"{said}\n"
+
+
+def test_add_and_edit_say_what_matches_while_a_worker_has_the_work(home, marcxml, monkeypatch):
+    home.run("import", marcxml("cat", "dog"))
+    monkeypatch.setenv("CELERY_BROKER_URL", "memory://")
+    said = home.run("sets", "add", "a", "--pattern", "title:cat").stdout
+    assert said == "Added the set a. Its pattern matches 1 record; its update is under way.\n"
+    assert home.names(set="a") == []
+    monkeypatch.setattr(database, "_PREVIEW_SECONDS", -1)
+    assert "matches at least 0 records" in home.run("sets", "edit", "a", "--pattern", "*").stdout
+    said = home.run("sets", "edit", "a", "--pattern", "").stdout
+    assert said == "Changed the set a. Its update is under way.\n"
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,8 @@ def test_worker_of_a_host_app_fills_a_set(extension, worker, sqlite_site, start)
     }
     arguments = ("oaiserver", "sets", "add", "red", "--pattern", "subject:red")
     adding = start(Program, *FLASK, *arguments, **environment)
-    assert (adding.status(), adding.log) == (0, "Added the set red.\n")
+    said = "Added the set red. Its pattern matches 3 records; its update is under way.\n"
+    assert (adding.status(), adding.log) == (0, said)
     assert (outbox.count(), site.names(set="red")) == (1, [])
 
     running = start(Program, *worker, "--concurrency=1", **environment)
