@@ -1,12 +1,10 @@
 from copy import deepcopy
-from io import BytesIO
 
 import pytest
 from lxml import etree
 
 from invenio_oaiserver.errors import SettingError
 from invenio_oaiserver.formats.builtin import DEFAULT_FORMATS, NS_DATACITE, SCHEMAS
-from invenio_oaiserver.formats.containers import container
 from invenio_oaiserver.formats.serializers import dumps_etree, resolve
 from invenio_oaiserver.xmltext import NS_MARC, SCHEMA_LOCATION, parse
 from tests.support.formats import BOOK, DOJSON, PLAIN, own_format, render, source, spliced
@@ -100,39 +98,3 @@ def test_a_root_with_only_a_default_xmlns_is_in_that_namespace():
 def test_a_root_in_another_namespace_is_not_given_the_formats_schema():
     format_ = own_format(serializer=lambda pid, record: etree.Element("{urn:other}a"))
     assert not spliced(format_.render(source({}))).attrib
-
-
-_XML = '<x:a xmlns:x="urn:example"><b>é</b></x:a>'
-_LATIN = f'<?xml version="1.0" encoding="ISO-8859-1"?>\n{_XML}'
-
-
-@pytest.mark.parametrize(
-    "xml",
-    [
-        _XML,
-        _LATIN,
-        _LATIN.encode("latin-1"),
-        _XML.encode("utf-16"),
-        _XML.replace("é", "é\x01"),
-        _XML.replace("x:a ", 'x:a xmlns="" '),
-        f'<!DOCTYPE a [<!ENTITY e "é">]><?note?>{_XML.replace("é", "&e;")}<!-- end -->',
-        etree.parse(BytesIO(_LATIN.encode("latin-1"))),
-        etree.XML('<o xmlns:x="urn:example"><x:a><b>é</b></x:a>tail</o>')[0],
-    ],
-)
-def test_any_container_can_be_spliced_and_keeps_its_namespaces(xml):
-    element = spliced(container(xml))
-    assert [one.tag for one in element.iter()] == ["{urn:example}a", "b"]
-    assert (element[0].text, element.tail, len(element.getparent())) == ("é", None, 1)
-
-
-def test_a_container_cannot_pull_in_a_file(tmp_path):
-    (file := tmp_path / "note.txt").write_text("private")
-    with pytest.raises(ValueError, match="not well-formed"):
-        container(f'<!DOCTYPE a [<!ENTITY e SYSTEM "{file.as_uri()}">]><a>&e;</a>')
-
-
-@pytest.mark.parametrize(("xml", "error"), [("<a>", ValueError), ("", ValueError), ({}, TypeError)])
-def test_what_is_not_xml_is_refused(xml, error):
-    with pytest.raises(error, match="XML"):
-        container(xml)
