@@ -42,6 +42,11 @@ def datetime_to_datestamp(dt: datetime | str, day_granularity: bool = False) -> 
     return text[:10] if day_granularity else text[:19] + "Z"
 
 
+def write_stamp(stamp: Stamp, day_granularity: bool = False) -> str:
+    """Write an instant as a datestamp."""
+    return datetime_to_datestamp(from_stamp(stamp), day_granularity)
+
+
 def to_stamp(moment: datetime | str) -> Stamp:
     """The instant itself."""
     return (as_utc(moment) - _EPOCH) // timedelta(microseconds=1)

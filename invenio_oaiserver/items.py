@@ -43,17 +43,32 @@ class Selection:
 
 @dataclass(slots=True)  # not frozen: that triples the cost of making one, on the hot path
 class Item:
-    """A header, and what is at hand of its record in one format."""
+    """A header, and what is at hand of its record in one format.
+
+    The first seven fields are a row of the ledger's page as it comes, so that a page costs little
+    more than its rows. What is worked out from them is a property.
+    """
 
     identifier: str
     stamp: Stamp
-    sets: Sequence[str]
+    specs: str  # of its sets, with spaces between
     deleted: bool
-    record_key: bytes  # the record's UUID; a page of stored renditions never needs it parsed
-    position: Position = ()
+    record_key: bytes  # the record's UUID
+    ledger_id: int = 0
     metadata: bytes | None = None  # None: to be serialized; empty: stored, but not asked for
     document: Document | None = None
     about: Sequence[bytes] = ()
+    place: Position = ()  # where a list's order is not just the ledger's
+
+    @property
+    def sets(self) -> list[str]:
+        """The specs of its sets."""
+        return self.specs.split()
+
+    @property
+    def position(self) -> Position:
+        """Its place in a list."""
+        return self.place or (self.stamp, self.ledger_id)
 
     @property
     def record_id(self) -> UUID:

@@ -13,9 +13,9 @@ from .backends.search.queries import parse_pattern
 from .datestamps import as_utc, from_stamp, parse_datestamp
 from .errors import OAINoRecordsMatchError
 from .ext import current_backend
-from .handlers import selection_of
 from .ledger.read import View
-from .listing import Page, list_page
+from .protocol.handlers import selection_of
+from .protocol.listing import Page, list_page
 from .resumption_token import Token, parse_token
 
 __all__ = ("OAINoRecordsMatchError", "OAIServerSearch", "get_records", "query_string_parser")

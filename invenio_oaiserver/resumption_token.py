@@ -1,17 +1,19 @@
 """Resumption tokens (section 3.5). A token holds the whole request, so the server holds nothing."""
 
+import time
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from datetime import datetime
+from hmac import compare_digest
 from typing import Any
 
+import orjson
 from flask import current_app
-from itsdangerous import BadData, URLSafeSerializer
+from itsdangerous import BadData, Signer, base64_decode, base64_encode
 from marshmallow import Schema, ValidationError, fields, post_load
 
-from .datestamps import SECOND, Day, datetime_to_datestamp, from_stamp
+from .datestamps import SECOND, Day, datetime_to_datestamp, write_stamp
 from .items import Position, Stamp
-from .ledger.lock import clock
 from .xmltext import sanitize_unicode
 
 # With no secret key the signature is a checksum. A forged token is validated like a fresh request.
@@ -32,7 +34,7 @@ class Token:
     expires: Stamp
 
     def __str__(self) -> str:
-        return _signer().dumps(astuple(self))
+        return _sign([getattr(self, name) for name in self.__slots__])
 
 
 def spell(arguments: Mapping[str, Any]) -> dict[str, str]:
@@ -61,7 +63,7 @@ def next_token(pagination: Any, arguments: Mapping[str, Any]) -> Token | None:
         cursor_of(pagination) + pagination.per_page,
         pagination.total,
         pagination.next_num,
-        (clock() + lifetime) // SECOND * SECOND + SECOND - 1,
+        (_now() + lifetime) // SECOND * SECOND + SECOND - 1,
     )
 
 
@@ -73,21 +75,17 @@ def serialize(pagination: Any, **kwargs: Any) -> str | None:
 
 def parse_token(text: str) -> Token:
     """Read a token, and raise ValidationError if it is damaged or has expired."""
-    try:
-        values = _signer().loads(text) if text.isascii() else None
-    except (BadData, RecursionError):
-        values = None
+    values = _unsign(text)
     match values:
         case [dict(arguments), list(position), int(), int(), int(), int()] if (
             _is_sound([*arguments, *arguments.values()], str)
             and _is_sound(position, int, str)
             and _is_sound(values[2:], int)
             and min(values[2:]) >= 0
-            and str(token := Token(*values)) == text  # base64 ignores a change to its last bits
         ):
-            if token.expires >= clock():
+            if (token := Token(*values)).expires >= _now():
                 return token
-            expiry = datetime_to_datestamp(from_stamp(token.expires))
+            expiry = write_stamp(token.expires)
             raise ValidationError(f"The token expired at {expiry}; start the list again.")
     raise ValidationError("The token is damaged, or is not from this repository.")
 
@@ -113,8 +111,29 @@ class ResumptionTokenSchema(Schema):
         return {**self.first_request(data.get("verb"), data["resumptionToken"].arguments), **data}
 
 
-def _signer() -> URLSafeSerializer:
-    return URLSafeSerializer(current_app.secret_key or _PUBLIC_KEY, salt="oai-pmh-token")
+def _now() -> Stamp:
+    """This machine's time, not the database's: a token's lifetime dwarfs any difference."""
+    return time.time_ns() // 1000
+
+
+def _sign(values: object) -> str:
+    return _signer().sign(base64_encode(orjson.dumps(values))).decode()
+
+
+def _unsign(text: str) -> Any:
+    """What ``_sign`` was given, or None if it did not write this very text."""
+    payload = text.rpartition(".")[0]
+    # Signed again, as the signer's own check ignores a change to the last bits of base64.
+    if not text.isascii() or not compare_digest(_signer().sign(payload), text.encode()):
+        return None
+    try:
+        return orjson.loads(base64_decode(payload))
+    except (BadData, orjson.JSONDecodeError):
+        return None
+
+
+def _signer() -> Signer:
+    return Signer(current_app.secret_key or _PUBLIC_KEY, salt="oai-pmh-token")
 
 
 def _text(value: Any) -> str:

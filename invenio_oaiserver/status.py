@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .backends.base import Backend
-from .datestamps import datetime_to_datestamp, from_stamp
+from .datestamps import write_stamp
 from .ledger import outbox, report
 from .ledger.report import Failure
 from .repository import fingerprints
@@ -45,7 +45,7 @@ def read_status(backend: Backend) -> Status:
     ]
     if since := outbox.overdue():
         problems.append(
-            f"Work has been pending since {datetime_to_datestamp(from_stamp(since))}. See that a"
+            f"Work has been pending since {write_stamp(since)}. See that a"
             " worker runs, with the task invenio_oaiserver.tasks.upkeep scheduled, or run"
             " `oaiserver sync`."
         )

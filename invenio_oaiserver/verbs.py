@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from flask import request as current_request
@@ -211,7 +212,7 @@ class _Resumed(OAISchema, ResumptionTokenSchema):
         if arguments.get("verb") != verb:
             raise ValidationError(f"The token is not one of {verb}.", "resumptionToken")
         try:
-            return dict(getattr(Verbs, type(self).__name__)().load(arguments))
+            return dict(_shared(getattr(Verbs, type(self).__name__)).load(arguments))
         except ValidationError as error:
             reason = "The token's request is no longer valid; start the list again."
             raise ValidationError(reason, "resumptionToken") from error
@@ -231,13 +232,18 @@ class ResumptionVerbs:
 
 
 def make_request_validator(request: Any) -> OAISchema:
-    """The schema for a request's verb."""
+    """The schema for a request's verb. All requests share it."""
     verb = request.values.get("verb")
     if verb not in VERBS:
-        return OAISchema()
+        return _shared(OAISchema)
     is_resumed = "resumptionToken" in request.values and hasattr(ResumptionVerbs, verb)
-    schema: OAISchema = getattr(ResumptionVerbs if is_resumed else Verbs, verb)()
-    return schema
+    return _shared(getattr(ResumptionVerbs if is_resumed else Verbs, verb))
+
+
+@cache
+def _shared(schema: type[OAISchema]) -> OAISchema:
+    """Making a schema copies its fields, and takes longer than a load, which leaves it as it is."""
+    return schema()
 
 
 def read_request(request: Any) -> tuple[dict[str, Any], list[tuple[str, str]]]:

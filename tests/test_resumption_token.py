@@ -1,5 +1,6 @@
 """Tokens work anywhere until they expire, and nothing else passes for one."""
 
+import json
 import re
 from dataclasses import astuple
 from types import SimpleNamespace
@@ -7,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from itsdangerous import base64_encode
 
 from invenio_oaiserver import resumption_token
 from invenio_oaiserver.datestamps import DAY, SECOND
@@ -49,10 +51,10 @@ def test_any_changed_or_missing_character_is_noticed(sqlite_site):
 
 
 def test_token_lasts_a_day_by_default(sqlite_site, monkeypatch):
-    token, now = first_token(sqlite_site), resumption_token.clock()
-    monkeypatch.setattr(resumption_token, "clock", lambda: now + DAY - 60 * SECOND)
+    token, now = first_token(sqlite_site), resumption_token._now()
+    monkeypatch.setattr(resumption_token, "_now", lambda: now + DAY - 60 * SECOND)
     assert errors_of(sqlite_site, token) == []
-    monkeypatch.setattr(resumption_token, "clock", lambda: now + DAY + 2 * SECOND)
+    monkeypatch.setattr(resumption_token, "_now", lambda: now + DAY + 2 * SECOND)
     assert "expired" in sqlite_site.ask("ListRecords", resumptionToken=token).text("o:error")
 
 
@@ -82,6 +84,10 @@ JSON = st.recursive(
 )
 
 
+def forged(values):
+    return resumption_token._signer().sign(base64_encode(json.dumps(values))).decode()
+
+
 def test_forged_token_gets_an_ordinary_answer(site):
     """With no secret key, anyone can make the checksum."""
     genuine = list(astuple(parse_token(first_token(site))))
@@ -96,7 +102,7 @@ def test_forged_token_gets_an_ordinary_answer(site):
             values[1][place % len(values[1])] = value
         else:
             values[part] = value
-        errors = errors_of(site, resumption_token._signer().dumps(values))
+        errors = errors_of(site, forged(values))
         assert errors in ([], ["badResumptionToken"], ["noRecordsMatch"])
 
     check()

@@ -1,6 +1,7 @@
 """The contract of a back end. Nothing outside this package asks which one is in use."""
 
 import logging
+import sqlite3
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -23,7 +24,13 @@ from .stored import RecordTable, Stored
 
 logger = logging.getLogger(__name__)
 
-_OUTAGES = (UnavailableError, sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError)
+_OUTAGES = (
+    UnavailableError,
+    sa.exc.OperationalError,
+    sa.exc.InterfaceError,
+    sa.exc.TimeoutError,
+    sqlite3.OperationalError,
+)
 
 
 @dataclass(frozen=True, slots=True)

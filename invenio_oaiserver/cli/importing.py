@@ -29,8 +29,8 @@ def import_(
     Reads MARC (ISO 2709, MARCXML, MARC-in-JSON, .mrk), CSV, TSV, XLSX, JSON and saved OAI-PMH
     responses, gzipped or not.
     """
-    from ..importers.load import LoadOptions, load
     from ..importers.reading import ReadOptions, expand, read_file
+    from ..loading.load import LoadOptions, load
 
     paths, reading = expand(files), ReadOptions(encoding, id_field, marc_flavour)
     size = sum(os.path.getsize(path) for path in paths if os.path.isfile(path))
@@ -73,8 +73,8 @@ def _check_prefix(prefix: str) -> None:
 @home_option
 def delete(identifiers: tuple[str, ...]) -> None:
     """Delete records, leaving deleted headers."""
-    from ..importers.store import Update, find_records, store
     from ..ledger.sql import chunks
+    from ..loading.store import Update, find_records, store
 
     deleted, problems = 0, list[str]()
     with writing() as backend:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import starmap
 from typing import Any
 from uuid import UUID
 
@@ -33,14 +34,7 @@ class View:
 def page(selection: Selection, view: View, after: tuple[int, int], limit: int) -> list[Item]:
     """The next items of a selection, by datestamp."""
     query = _page_query(view, in_set=selection.set_spec is not None)
-    rows = rows_by_index(query, {**_bounds(selection, after), "limit": limit})
-    left = (selection.set_spec or "",)
-    return [
-        Item(identifier, at, left, True, record_key, (at, item_id))
-        if sets is None
-        else Item(identifier, at, sets.split(), deleted, record_key, (at, item_id), body)
-        for identifier, record_key, sets, at, item_id, deleted, body in rows
-    ]
+    return list(starmap(Item, rows_by_index(query, {**_bounds(selection, after), "limit": limit})))
 
 
 def count(selection: Selection, view: View) -> int:
@@ -64,14 +58,9 @@ def get(identifier: str, view: View) -> Item | None:
 
 def get_many(identifiers: Iterable[str], view: View) -> list[Item]:
     """The same for any number of items, in no order."""
-    c = item.c
-    query = _with_rendition(sa.select(c.identifier, c.stamp, c.sets, c.record_key), view)
-    return [
-        Item(identifier, stamp, sets.split(), deleted, record_key, (), body)
-        for identifier, stamp, sets, record_key, deleted, body in rows_in(
-            query if view.deletions else query.where(~c.deleted), c.identifier, identifiers
-        )
-    ]
+    query = _as_items(sa.select().select_from(item), view, in_set=False)
+    shown = query if view.deletions else query.where(~item.c.deleted)
+    return list(starmap(Item, rows_in(shown, item.c.identifier, identifiers)))
 
 
 def earliest(departures: bool) -> Stamp | None:
@@ -156,24 +145,27 @@ def _range(view: View, in_set: bool, with_items: bool = False) -> sa.Select[Any]
 
 @lru_cache(maxsize=256)  # building it takes a third as long as running it
 def _page_query(view: View, in_set: bool) -> sa.Select[Any]:
-    """The query for a page. A departure from the set has no ``sets``."""
-    sets = sa.case((~member.c.departed, item.c.sets)) if in_set else item.c.sets
-    columns = (item.c.identifier, item.c.record_key, sets, *_order(in_set))
-    query = _with_rendition(_range(view, in_set, with_items=True).add_columns(*columns), view)
+    query = _as_items(_range(view, in_set, with_items=True), view, in_set)
     if view.fingerprint is not None:
         last = Outcome.LOST if view.deletions else Outcome.READY
         query = query.where(sa.func.coalesce(rendition.c.outcome, 0) <= last.value)
     return query.order_by(*_order(in_set)).limit(sa.bindparam("limit"))
 
 
-def _with_rendition(query: sa.Select[Any], view: View) -> sa.Select[Any]:
-    """Add whether the header is a deleted one, and the metadata if that is stored and current."""
-    if view.fingerprint is None:
-        return query.add_columns(item.c.deleted, sa.null())
-    c = rendition.c
-    is_current = (c.outcome == Outcome.READY.value) & (c.fingerprint == view.fingerprint)
-    is_lost = sa.func.coalesce(c.outcome, 0) == Outcome.LOST.value
-    return query.add_columns(
-        item.c.deleted | is_lost if view.deletions else item.c.deleted,
-        sa.case((is_current, c.body if view.bodies else _NO_BODY)),
-    ).outerjoin(rendition, (c.item_id == item.c.id) & (c.prefix == view.prefix))
+def _as_items(query: sa.Select[Any], view: View, in_set: bool) -> sa.Select[Any]:
+    """Add the first fields of an ``Item``. It has its metadata if that is stored and current."""
+    specs: sa.ColumnElement[str] = item.c.sets
+    deleted: sa.ColumnElement[bool] = item.c.deleted
+    body: sa.ColumnElement[Any] = sa.null()
+    if in_set:  # a departure is a deleted header that names only the set that was left
+        specs = sa.case((member.c.departed, member.c.spec), else_=specs)
+        deleted |= member.c.departed
+    if view.fingerprint is not None:
+        c = rendition.c
+        query = query.outerjoin(rendition, (c.item_id == item.c.id) & (c.prefix == view.prefix))
+        is_current = (c.outcome == Outcome.READY.value) & (c.fingerprint == view.fingerprint)
+        body = sa.case((is_current & ~deleted, c.body if view.bodies else _NO_BODY))
+        if view.deletions:
+            deleted |= sa.func.coalesce(c.outcome, 0) == Outcome.LOST.value
+    stamp, key = _order(in_set)
+    return query.add_columns(item.c.identifier, stamp, specs, deleted, item.c.record_key, key, body)

@@ -4,10 +4,11 @@ from flask import Blueprint, Response, request
 from flask.blueprints import BlueprintSetupState
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, ServiceUnavailable
 
-from ..answers import Answer, answer
+from ..backends.base import Backend
 from ..ext import current_backend
 from ..ledger.lock import response_date
-from ..response import to_xml
+from ..protocol.answers import Answer, answer
+from ..protocol.writing import to_xml
 from .browse import browse
 from .transport import check_size, outage_as_503, xml_response
 
@@ -27,17 +28,20 @@ def response() -> Response:
     backend = current_backend()
     try:
         with outage_as_503(backend):
-            try:
-                check_size(request)
-            except (BadRequest, RequestEntityTooLarge) as refusal:
-                refused = Answer(
-                    response_date(), errors=[("badArgument", f"{refusal.description}")]
-                )
-                return xml_response(to_xml(refused), request, refusal.code or 400)
-            return xml_response(to_xml(answer(backend, request)), request)
+            found, status = _answer(backend)
+            return xml_response(to_xml(found, backend.repository.settings), request, status)
     except ServiceUnavailable as outage:  # not by the host's error page, which may be down too
         headers = {"Retry-After": str(outage.retry_after)}
         return Response(f"{outage.description}\n", 503, headers, mimetype="text/plain")
+
+
+def _answer(backend: Backend) -> tuple[Answer, int]:
+    try:
+        check_size(request)
+    except (BadRequest, RequestEntityTooLarge) as refusal:
+        errors = [("badArgument", str(refusal.description))]
+        return Answer(response_date(), errors=errors), refusal.code or 400
+    return answer(backend, request), 200
 
 
 @blueprint.record_once

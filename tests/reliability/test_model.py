@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 from invenio_db import db
 from invenio_records import Record
 
-from invenio_oaiserver import answers, jobs
+from invenio_oaiserver import jobs
 from invenio_oaiserver.datestamps import DAYS, SECOND, SECONDS, from_stamp
 from invenio_oaiserver.ledger import lock, outbox
 from invenio_oaiserver.models import OAISet
+from invenio_oaiserver.protocol import answers
 from tests.support.mirror import Mirror
 from tests.support.site import PREFIX
 

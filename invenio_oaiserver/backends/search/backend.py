@@ -7,7 +7,7 @@ from uuid import UUID
 from invenio_db import db
 from invenio_search.engine import dsl, search
 
-from ...datestamps import HOUR, datetime_to_datestamp, from_stamp
+from ...datestamps import HOUR, write_stamp
 from ...errors import UnavailableError
 from ...items import Document, Item, Position, Selection, Stamp
 from ...ledger import outbox, read
@@ -178,9 +178,7 @@ class SearchBackend(Backend):
     def problems(self) -> list[str]:
         progress, problems = read_progress(), []
         if progress.ran is None or clock() - progress.ran > HOUR:
-            since = (
-                f" since {datetime_to_datestamp(from_stamp(progress.ran))}" if progress.ran else ""
-            )
+            since = f" since {write_stamp(progress.ran)}" if progress.ran else ""
             problems.append(
                 f"The reconciler has not run{since}, so harvesters may miss changes. Schedule the"
                 " task invenio_oaiserver.tasks.upkeep, or run `oaiserver sync`."

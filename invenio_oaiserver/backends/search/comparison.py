@@ -33,6 +33,6 @@ def compare(survey: Survey, hits: Sequence[Hit]) -> list[Compared]:
         stamp = hit.stamp
         if row:  # a datestamp never falls, and rises only with a change
             stamp = max(stamp, row.stamp) if differs else row.stamp
-        item = Item(source.identifier, stamp, specs, False, key, document=hit.source)
+        item = Item(source.identifier, stamp, " ".join(specs), False, key, document=hit.source)
         compared.append(Compared(hit, item, row, differs))
     return compared

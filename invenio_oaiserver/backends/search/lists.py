@@ -79,8 +79,8 @@ class Listing:
         place = self._place
         while batch := read.page(self._selection, self._view, place.in_ledger, size):
             for item in batch:
-                place.in_ledger = (item.stamp, int(item.position[1]))
-                item.position = place.to_position()
+                place.in_ledger = (item.stamp, item.ledger_id)
+                item.place = place.to_position()
             yield self._confirmed(batch)
             if len(batch) < size:
                 return
@@ -99,7 +99,7 @@ class Listing:
             if now and now.differs and (not item.deleted or self._is_in_set(now.item.sets)):
                 sighted.append(now.item)  # changed, or back from the dead
                 if self._has_its_place_in_ledger(now) and self._is_in_set(now.item.sets):
-                    confirmed.append(replace(now.item, position=item.position))
+                    confirmed.append(replace(now.item, place=item.place))
             elif item.deleted:
                 confirmed.append(item)
             elif hit and hit.shown and (now or record_id not in suspects):
@@ -158,7 +158,7 @@ class Listing:
                 continue
             if self._survey.has_own_sets or self._is_in_set(item.sets):
                 self._place.in_tail = (tie, *each.hit.sort)
-                item.position = self._place.to_position()
+                item.place = self._place.to_position()
                 items.append(item)
                 if each.differs and each.hit.is_record:
                     sighted.append(item)

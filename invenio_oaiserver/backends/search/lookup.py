@@ -128,6 +128,6 @@ def _live(survey: Survey, source: Source, stamp: Stamp, row: Row | None, view: V
     [sets] = survey.header_sets([source])
     is_held = row and (row.digest, row.sets.split()) == (survey.digest(source.document), sets)
     listed = read.get(source.identifier, view) if is_held else None
-    item = listed or Item(source.identifier, stamp, sets, False, source.record_id.bytes)
+    item = listed or Item(source.identifier, stamp, " ".join(sets), False, source.record_id.bytes)
     item.document = source.document
     return item

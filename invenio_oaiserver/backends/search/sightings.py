@@ -38,7 +38,7 @@ class Sighting:
 
 def note_sightings(items: Iterable[Item]) -> None:
     """Have the reconciler restamp these records, whatever it finds."""
-    specs = {(item.record_key, item.identifier): " ".join(item.sets) for item in items}
+    specs = {(item.record_key, item.identifier): item.specs for item in items}
     if specs:
         rows = [asdict(Sighting(*key, specs[key], uuid4().hex)) for key in sorted(specs)]
         execute_many(_upsert_keeping_sets(), rows)

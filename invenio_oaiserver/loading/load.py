@@ -17,12 +17,12 @@ from ..backends.base import Backend
 from ..backends.stored import parse
 from ..errors import OAIServerError
 from ..formats.shapes import kind_of
+from ..importers.events import Broken, Event, Incoming, Notice, Skipped
 from ..items import Document
 from ..ledger.write import find_rows
 from ..models import OAISet
 from ..syntax import MAX_NAME_LENGTH, is_spec, is_uri, is_within
 from ..tags import tagged_id, tagged_sets
-from .events import Broken, Event, Incoming, Notice, Skipped
 from .pipeline import Pipeline
 from .store import Update, find_ids
 from .tally import Met, Tally

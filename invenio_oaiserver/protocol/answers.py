@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .backends.base import Backend
-from .errors import ProtocolError
+from ..backends.base import Backend
+from ..errors import ProtocolError
+from ..items import Stamp
+from ..ledger.lock import response_date
+from ..verbs import read_request
 from .handlers import Arguments, Content, further_errors, handle
-from .items import Stamp
-from .ledger.lock import response_date
-from .verbs import read_request
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,10 +10,10 @@ from lxml import etree
 
 from benchmarks.records import multiplied, small
 from invenio_oaiserver.backends import intake
-from invenio_oaiserver.importers import pipeline
-from invenio_oaiserver.importers.renderer import Renderer
 from invenio_oaiserver.items import Selection
-from invenio_oaiserver.listing import render, view_of
+from invenio_oaiserver.loading import pipeline
+from invenio_oaiserver.loading.renderer import Renderer
+from invenio_oaiserver.protocol.listing import render, view_of
 from invenio_oaiserver.standalone.app import create_app
 from tests.support.data import shared_file
 from tests.support.programs import OAISERVER, eventually

@@ -4,14 +4,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .backends.anonymity import anonymously
-from .backends.base import Backend
-from .datestamps import last_instant, to_stamp
-from .errors import PositionError, ProtocolError
-from .formats.base import Format
-from .items import Item, Selection, SetInfo, Stamp
-from .ledger.lock import clock
-from .ledger.read import View
+from ..backends.anonymity import anonymously
+from ..backends.base import Backend
+from ..datestamps import last_instant, to_stamp
+from ..errors import PositionError, ProtocolError
+from ..formats.base import Format
+from ..items import Item, Selection, SetInfo, Stamp
+from ..ledger.lock import clock
+from ..ledger.read import View
+from ..sets.catalog import set_order
 from .listing import (
     Page,
     add_about,
@@ -22,7 +23,6 @@ from .listing import (
     settle_deleted,
     view_of,
 )
-from .sets.catalog import set_order
 
 Arguments = Mapping[str, Any]
 

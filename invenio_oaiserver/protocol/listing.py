@@ -7,16 +7,16 @@ from itertools import islice
 from typing import Generic, TypeVar
 from uuid import UUID
 
-from .backends.base import Backend
-from .errors import UnavailableError
-from .formats.base import Attachment, Format
-from .items import Document, Item, Position, Selection, Source
-from .ledger import links, read
-from .ledger.outbox import describe
-from .ledger.read import View
-from .ledger.write import find_rows
+from ..backends.base import Backend
+from ..errors import UnavailableError
+from ..formats.base import Attachment, Format
+from ..items import Document, Item, Position, Selection, Source
+from ..ledger import links, read
+from ..ledger.outbox import describe
+from ..ledger.read import View
+from ..ledger.write import find_rows
+from ..resumption_token import Token
 from .linked import outdated, shown
-from .resumption_token import Token
 
 logger = logging.getLogger(__name__)
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from uuid import UUID
 
-from .backends.base import Backend
-from .items import Item
-from .ledger import links
-from .ledger.links import Provider
+from ..backends.base import Backend
+from ..items import Item
+from ..ledger import links
+from ..ledger.links import Provider
 
 
 def shown(backend: Backend, items: Sequence[Item], key_start: str) -> list[list[Provider]]:
