@@ -1,5 +1,6 @@
 """Find the sets of a document without testing every pattern."""
 
+import logging
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
@@ -8,6 +9,8 @@ from ...items import Document
 from .compiler import compile_pattern
 from .conditions import Clue, Condition
 from .fields import Fields
+
+logger = logging.getLogger(__name__)
 
 
 def check_pattern(pattern: str) -> None:
@@ -19,17 +22,16 @@ class Matcher:
     """The patterns of all sets, by spec. It never changes once built, so threads may share it.
 
     Each pattern is filed under terms that it requires, and is tested only on documents that have
-    one. A pattern that is refused matches nothing, and `refused` gives the reason.
+    one. A pattern that is refused matches nothing, and is logged.
     """
 
     def __init__(self, patterns: Mapping[str, str]) -> None:
-        self.refused: dict[str, str] = {}
         self._conditions: dict[str, Condition] = {}
         for spec, pattern in patterns.items():
             try:
                 self._conditions[spec] = compile_pattern(pattern)
             except PatternError as error:
-                self.refused[spec] = str(error)
+                logger.warning("The pattern of %r matches nothing: %s", spec, error)
 
         uses = Counter(clue for c in self._conditions.values() for clue in c.all_clues())
 

@@ -1,5 +1,7 @@
 """What a pattern means to the embedded matcher."""
 
+import re
+
 import pytest
 
 from invenio_oaiserver.errors import PatternError
@@ -118,11 +120,12 @@ def test_what_cannot_be_evaluated_is_refused_by_name(pattern, name):
         check_pattern(pattern)
 
 
-def test_refused_pattern_matches_nothing_and_costs_no_other_set():
+def test_refused_pattern_matches_nothing_is_logged_and_costs_no_other_set(caplog):
     matcher = Matcher({"good": "higgs", "fuzzy": "higgs~", "broken": "NOT (higgs"})
     assert matcher.match(RECORD) == {"good"}
-    assert matcher.refused.keys() == {"fuzzy", "broken"}
-    assert "closing bracket" in matcher.refused["broken"]
+    fuzzy, broken = caplog.messages
+    assert re.search("'fuzzy' matches nothing: .*a fuzzy search", fuzzy)
+    assert re.search("'broken' matches nothing: .*closing bracket", broken)
 
 
 def test_record_of_any_depth_is_matched():

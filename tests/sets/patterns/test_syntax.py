@@ -94,7 +94,6 @@ def test_any_text_is_evaluated_or_refused_with_a_reason(pattern, document):
     expected = set()
     with suppress(PatternError):
         expected = {"set"} if compile_pattern(pattern).holds(Fields(document)) else set()
-        assert not matcher.refused
     assert matcher.match(document) == expected
 
 

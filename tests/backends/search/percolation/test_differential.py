@@ -15,7 +15,7 @@ import pymarc
 import pytest
 
 from invenio_oaiserver.errors import PatternError
-from invenio_oaiserver.sets.patterns import Matcher
+from invenio_oaiserver.sets.patterns import Matcher, check_pattern
 from invenio_oaiserver.sets.patterns.analysis import words
 from invenio_oaiserver.sets.patterns.syntax import parse
 from tests.support.data import shared_file
@@ -171,6 +171,14 @@ class Patterns:
         return choice((">", ">=", "<", "<=")) + escape(word)
 
 
+def refusals(patterns):
+    for spec, pattern in patterns.items():
+        try:
+            check_pattern(pattern)
+        except PatternError as error:
+            yield spec, str(error)
+
+
 def search_each(client, index, queries, size):
     for start in range(0, len(queries), 100):
         bodies = ({"query": q, "size": size, "_source": False} for q in queries[start:][:100])
@@ -192,15 +200,16 @@ def test_matcher_query_and_percolator_pick_the_same_records(client, index, docum
     as_typed = [{"query_string": {"query": p, "lenient": True}} for p in patterns.values()]
     answers = (search_each(client, index, each, len(documents)) for each in (as_typed, queries))
 
+    refused = dict(refusals(patterns))
     differences, selective = [], 0
     for (spec, pattern), *responses in zip(patterns.items(), *answers, strict=True):
         if "error" in responses[0]:  # a word such as AND has made it a syntax error
-            assert "syntax error" in matcher.refused[spec]
+            assert "syntax error" in refused[spec]
             responses[0] = {"hits": {"hits": []}}
         truth, queried = ({int(h["_id"]) for h in r["hits"]["hits"]} for r in responses)
         picked = {"query": queried}
         picked["percolator"] = {n for n, specs in enumerate(percolated) if spec in specs}
-        if spec not in matcher.refused:
+        if spec not in refused:
             picked["matcher"] = {n for n, specs in enumerate(embedded) if spec in specs}
         differences += [
             (way, pattern, sorted(p ^ truth)[:3]) for way, p in picked.items() if p != truth
@@ -208,7 +217,7 @@ def test_matcher_query_and_percolator_pick_the_same_records(client, index, docum
         selective += 0 < len(truth) < len(documents)
     assert not differences, "\n".join(map(str, differences))
     assert selective > COUNT / 2
-    assert len(matcher.refused) < COUNT / 10
+    assert len(refused) < COUNT / 10
 
 
 def test_parser_accepts_what_the_cluster_accepts(client, index):
