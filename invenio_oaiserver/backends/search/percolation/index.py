@@ -4,14 +4,14 @@ import hashlib
 import json
 import logging
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, reduce
-from itertools import islice
 from typing import Any
 
 from invenio_search.engine import search
 
 from ....errors import SettingError, UnavailableError
+from ....ledger.sql import chunks
 from ..failures import is_temporary
 from .fitting import Target, bare_fields
 from .mappings import Json, field_types, merge
@@ -37,7 +37,6 @@ _MAPPING_DEFAULTS = {
     "numeric_detection": False,
 }
 _COPIED_SETTINGS = ("analysis", "similarity", "mapping", "max_ngram_diff", "max_shingle_diff")
-_BULK_SIZE = 1000
 
 
 class Stale(Exception):
@@ -51,7 +50,7 @@ class Index:
     name: str
     mapping: Json
     settings: Json
-    aliases: frozenset[str] = field(default_factory=frozenset)
+    aliases: frozenset[str]
 
     @cached_property
     def types(self) -> dict[str, str]:
@@ -95,17 +94,17 @@ class PercolatorIndex:
         self._client = client
         self._record_index = record_index
         self._dedicated = dedicated
-        self.dedicated_name = f"{record_index}-percolators"
+        self._dedicated_name = f"{record_index}-percolators"
 
     def records(self) -> Index | None:
         """Describe the record index. Behind an alias, the last name wins a disagreement."""
-        found = [i for i in self._describe(self._record_index) if i.name != self.dedicated_name]
+        found = [i for i in self._describe(self._record_index) if i.name != self._dedicated_name]
         return reduce(_join, found) if found else None
 
     def look(self) -> tuple[Index | None, Index | None]:
         """Describe the index for queries and the record index, changing nothing."""
         records = self.records()
-        if found := self._describe(self.dedicated_name):
+        if found := self._describe(self._dedicated_name):
             return found[0], records
         if records and not self._dedicated:
             return self._describe(records.name)[0], records
@@ -123,16 +122,7 @@ class PercolatorIndex:
             self._client.indices.put_mapping(index=home.name, body=_with_own_fields({}, records))
         elif not self._extend(home, records):
             self._replace(home, records)
-        home, now = self.look()
-        if home is None or (now != records and not (now and now.name == home.name)):
-            raise Stale
-        if not (now and now.name == home.name):
-            self._leave_aliases(home, now)
-            if now and not now.types.items() <= home.types.items():
-                raise Stale
-        if home.types.get(f"{OWN}.query") != "percolator":
-            raise Stale
-        return Layout(home, now)
+        return self._confirm(records)
 
     def learn(self, layout: Layout, documents: Iterable[Json]) -> None:
         """Let dynamic mapping add the fields of these documents, and store none of them."""
@@ -143,8 +133,7 @@ class PercolatorIndex:
     def bulk(self, name: str, writes: Iterable[tuple[Json, Json]]) -> dict[str, Any]:
         """Send actions with their documents. Give the reason for each id that was refused."""
         refused = {}
-        pending = iter(writes)
-        while chunk := list(islice(pending, _BULK_SIZE)):
+        for chunk in chunks(writes):
             lines = [line for write in chunk for line in write]
             for item in self._client.bulk(index=name, body=lines)["items"]:
                 (result,) = item.values()
@@ -155,6 +144,21 @@ class PercolatorIndex:
                 elif is_temporary(result["status"]) or "error" in result:
                     raise UnavailableError(f"The index {name} took no query: {result['error']}")
         return refused
+
+    def _confirm(self, expected: Index | None) -> Layout:
+        """Read both indices back, as another process may have changed either meanwhile."""
+        home, records = self.look()
+        if home is None:
+            raise Stale
+        if records is None or records.name != home.name:  # the queries have an index to themselves
+            if records != expected:
+                raise Stale
+            self._leave_aliases(home, records)
+            if records and not records.types.items() <= home.types.items():
+                raise Stale
+        if home.types.get(f"{OWN}.query") != "percolator":
+            raise Stale
+        return Layout(home, records)
 
     def _describe(self, name: str) -> list[Index]:
         found = self._client.indices.get(index=name, ignore_unavailable=True, allow_no_indices=True)
@@ -172,14 +176,14 @@ class PercolatorIndex:
             settings["mapping"] = limits | {"total_fields": {"limit": most}}
         body = {"settings": {"index": settings}, "mappings": _image(records)}
         try:
-            self._client.indices.create(index=self.dedicated_name, body=body)
+            self._client.indices.create(index=self._dedicated_name, body=body)
         except search.RequestError as error:
             if error.error != "resource_already_exists_exception":
                 raise SettingError(
-                    f"The index {self.dedicated_name} cannot be made with the mapping of "
+                    f"The index {self._dedicated_name} cannot be made with the mapping of "
                     f"{self._record_index}; check the index templates that match it: {error}"
                 ) from error
-        for home in self._describe(self.dedicated_name):
+        for home in self._describe(self._dedicated_name):
             self._leave_aliases(home, records)
 
     def _extend(self, home: Index, records: Index | None) -> bool:
@@ -204,7 +208,7 @@ class PercolatorIndex:
         self._client.indices.delete(index=home.name)
         self._create(records, {"percolator": home.settings.get("percolator", {})})
         writes = (({"create": {"_id": hit["_id"]}}, hit["_source"]) for hit in kept)
-        self.bulk(self.dedicated_name, writes)
+        self.bulk(self._dedicated_name, writes)
 
     def _leave_aliases(self, home: Index, records: Index | None) -> None:
         """Undo what an index template for `records*` does to `records-percolators`."""

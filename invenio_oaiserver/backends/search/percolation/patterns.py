@@ -16,7 +16,7 @@ from ....sets.patterns.fields import UNINDEXED_FIELDS
 from ..failures import cluster_errors
 from ..queries import parse_pattern
 from .fitting import NOTHING, Target, bare_fields, fit, is_plain
-from .index import Layout, PercolatorIndex, Stale
+from .index import Index, Layout, PercolatorIndex, Stale
 from .mappings import Indexed, Json
 from .stored import StoredQueries, legacy_id, legacy_writes
 from .trial import is_past_limit, objections
@@ -35,22 +35,12 @@ class ClusterPatterns:
         self._client = client
         self._record_index = index
         self._config = config
-        self._dedicated = bool(config.get("OAISERVER_PERCOLATOR_DEDICATED_INDEX", True))
-        self._index = PercolatorIndex(client, index, self._dedicated)
+        dedicated = bool(config.get("OAISERVER_PERCOLATOR_DEDICATED_INDEX", True))
+        self._index = PercolatorIndex(client, index, dedicated)
         self._lock = threading.RLock()
         self._layout: Layout | None = None
         self._trusted_until = 0.0
         self._stored: StoredQueries | None = None
-
-    @property
-    def percolator_index(self) -> str:
-        """The name of the index that holds the sets' queries, or will."""
-        if not self._dedicated:
-            with cluster_errors():
-                home, records = self._index.look()
-            if home and records and home.name == records.name:
-                return self._record_index
-        return self._index.dedicated_name
 
     def check(self, pattern: str) -> None:
         """Raise `PatternError` for a syntax error or a limit. The cluster need not be up."""
@@ -132,12 +122,8 @@ class ClusterPatterns:
         # as it grows. Only where it would search too much do we list the fields.
         records = self._index.records()
         target = Target()
-        if records and not records.default_fields:
-            tops = {path.partition(".")[0] for path in records.types if "." in path}
-            if UNINDEXED_FIELDS & tops or any(
-                records.types.get(name, "object") != "object" for name in UNINDEXED_FIELDS
-            ):
-                target = Target(bare_fields(records.types))
+        if records and not records.default_fields and _maps_unindexed_fields(records):
+            target = Target(bare_fields(records.types))
         query = self._fit(pattern, target)
         return query, objections(self._client, self._record_index, [query])[0]
 
@@ -224,3 +210,11 @@ class ClusterPatterns:
         if specs is None:
             raise Stale
         return specs
+
+
+def _maps_unindexed_fields(records: Index) -> bool:
+    """Tell whether an app's index can search what the standalone server's only stores."""
+    return any(
+        path.partition(".")[0] in UNINDEXED_FIELDS and ("." in path or kind != "object")
+        for path, kind in records.types.items()
+    )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ....errors import UnavailableError
+from ....ledger.sql import chunks
 from ..failures import whole
 from .mappings import Json
 
@@ -13,9 +14,9 @@ _BATCH = 200
 def objections(client: Any, index: str, queries: Sequence[Json]) -> list[str | None]:
     """Give for each query the reason why it cannot run on an index, or `None`."""
     found: list[str | None] = []
-    for start in range(0, len(queries), _BATCH):
+    for batch in chunks(queries, _BATCH):
         lines: list[Json] = []
-        for query in queries[start : start + _BATCH]:
+        for query in batch:
             lines += [{}, {"query": query, "size": 0, "terminate_after": 1}]
         found += map(_objection, client.msearch(index=index, body=lines)["responses"])
     return found

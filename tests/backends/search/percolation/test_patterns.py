@@ -233,12 +233,12 @@ def test_without_a_dedicated_index_queries_live_in_the_record_index(site):
     site.create()
     cluster = site.process(percolator_dedicated_index=False)
     assert cluster.match(SETS, [HIGGS, {"note": "quark"}]) == [{"higgs"}, {"bare"}]
-    assert cluster.percolator_index == site.index
     assert not site.client.indices.exists(index=site.percolators)
     assert site.as_version_6_sees(HIGGS, site.index) == {"oaiset-higgs"}
 
     site.make_version_6_index()
-    assert cluster.percolator_index == site.percolators
+    cluster.store("new", "title:higgs")
+    assert site.as_version_6_sees(HIGGS) == {"oaiset-old", "oaiset-new"}
 
 
 def test_document_that_cannot_be_parsed_costs_no_other(site):
