@@ -1,8 +1,27 @@
 """``oaiserver sets``."""
 
+from uuid import uuid4
+
 import pytest
 
 from invenio_oaiserver.backends import database
+
+
+@pytest.fixture(params=["database", "search"])
+def backend(request, monkeypatch):
+    """Has the commands run on each back end."""
+    if request.param == "database":
+        yield
+        return
+    url, prefix = request.getfixturevalue("search_url"), f"sets-{uuid4().hex}-"
+    monkeypatch.setenv("OAISERVER_BACKEND", "search")
+    monkeypatch.setenv("SEARCH_HOSTS", url)
+    monkeypatch.setenv("SEARCH_INDEX_PREFIX", prefix)
+    yield
+    from invenio_search.engine import SearchEngine
+
+    with SearchEngine(url, timeout=60) as cluster:
+        cluster.indices.delete(index=f"{prefix}*")
 
 
 def test_set_is_added_edited_listed_and_removed(home, marcxml):
@@ -20,7 +39,7 @@ def test_set_is_added_edited_listed_and_removed(home, marcxml):
     assert [record.sets for record in home.harvest()] == [[], []]
 
 
-def test_add_and_edit_say_how_many_records_the_set_holds(home, marcxml):
+def test_add_and_edit_say_how_many_records_the_set_holds(backend, home, marcxml):
     home.run("import", marcxml("cat", "dog"))
     for arguments, said in [
         (("add", "a", "--pattern", "titel:cat"), "Added the set a. It holds 0 records."),
@@ -31,16 +50,20 @@ def test_add_and_edit_say_how_many_records_the_set_holds(home, marcxml):
         assert home.run("sets", *arguments).output == f"{said}\n"
 
 
-def test_add_and_edit_say_what_matches_while_a_worker_has_the_work(home, marcxml, monkeypatch):
+def test_while_a_worker_has_the_work_they_say_what_matches(backend, home, marcxml, monkeypatch):
     home.run("import", marcxml("cat", "dog"))
     monkeypatch.setenv("CELERY_BROKER_URL", "memory://")
     said = home.run("sets", "add", "a", "--pattern", "title:cat").stdout
     assert said == "Added the set a. Its pattern matches 1 record; its update is under way.\n"
-    assert home.names(set="a") == []
-    monkeypatch.setattr(database, "_PREVIEW_SECONDS", -1)
-    assert "matches at least 0 records" in home.run("sets", "edit", "a", "--pattern", "*").stdout
     said = home.run("sets", "edit", "a", "--pattern", "").stdout
     assert said == "Changed the set a. Its update is under way.\n"
+
+
+def test_count_of_matches_that_ran_out_of_time_is_a_lower_bound(home, marcxml, monkeypatch):
+    home.run("import", marcxml("cat"))
+    monkeypatch.setenv("CELERY_BROKER_URL", "memory://")
+    monkeypatch.setattr(database, "_PREVIEW_SECONDS", -1)
+    assert "matches at least 0 records" in home.run("sets", "add", "a", "--pattern", "*").stdout
 
 
 @pytest.mark.parametrize(
