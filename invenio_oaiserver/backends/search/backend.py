@@ -98,10 +98,7 @@ class SearchBackend(Backend):
         return index.count(query), True, [hit.source for hit in first]
 
     def store_pattern(self, spec: str, pattern: str | None) -> None:
-        if pattern:
-            self.patterns.store(spec, pattern)
-        else:
-            self.patterns.remove(spec)
+        self.patterns.store(spec, pattern)
 
     def set_query(self, spec: str) -> Any:
         """The DSL query for the records of a set and its descendants."""

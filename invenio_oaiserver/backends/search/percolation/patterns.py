@@ -82,7 +82,7 @@ class ClusterPatterns:
     def store(self, spec: str, pattern: str | None) -> None:
         """Write the document `oaiset-<spec>`; a set with no pattern has none."""
         if not pattern:
-            self.remove(spec)
+            self._remove(spec)
             return
 
         def write() -> None:
@@ -98,7 +98,7 @@ class ClusterPatterns:
 
         self._persist(write)
 
-    def remove(self, spec: str) -> None:
+    def _remove(self, spec: str) -> None:
         """Delete the document `oaiset-<spec>`, if there is one."""
         with cluster_errors():
             home, _ = self._index.look()

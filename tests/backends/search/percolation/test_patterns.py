@@ -180,13 +180,13 @@ def test_index_without_the_records_analyzers_is_remade_with_its_sets(site):
 def test_store_and_remove_keep_the_documents_of_version_6(site):
     site.create()
     cluster = site.process()
-    cluster.remove("s")
+    cluster.store("s", None)
     for pattern, expected in [("higgs", {"oaiset-s"}), ("(", set()), ("boson", {"oaiset-s"})]:
         cluster.store("s", pattern)
         cluster.store("s", pattern)
         assert site.as_version_6_sees(HIGGS) == expected
     cluster.store("s", None)
-    cluster.remove("s")
+    cluster.store("s", None)
     assert site.as_version_6_sees(HIGGS) == set()
 
 
@@ -324,7 +324,7 @@ def test_cluster_that_is_down_is_unavailable_but_patterns_are_still_checked():
     for call in (
         lambda: cluster.match(SETS, [HIGGS]),
         lambda: cluster.store("s", "higgs"),
-        lambda: cluster.remove("s"),
+        lambda: cluster.store("s", None),
     ):
         with pytest.raises(UnavailableError):
             call()
