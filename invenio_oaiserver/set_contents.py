@@ -45,14 +45,6 @@ def preview(backend: Backend, pattern: str) -> Preview:
     return Preview(count, is_exact, [_entry(tagged_id(each) or "", each) for each in documents])
 
 
-def count_matches(backend: Backend, pattern: str) -> tuple[int, bool] | None:
-    """How many records a pattern matches, and whether that is exact; None if the index is down."""
-    with as_far_as_known(backend):
-        count, is_exact, _ = backend.matching(pattern, 0)
-        return count, is_exact
-    return None
-
-
 def count_records(backend: Backend, spec: str) -> int | None:
     """How many live records a set and the sets inside it hold; None if the index is down."""
     with as_far_as_known(backend):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from invenio_db import db
 
 from ..backends.base import Backend
-from ..loading.store import find_records
 from ..ledger.outbox import describe
+from ..loading.store import find_records
 from ..models import OAISet
 from ..set_contents import as_far_as_known
 from ..tags import tagged_id, tagged_sets

@@ -122,17 +122,17 @@ def _report(done: str, spec: str) -> None:
 
 def _size(backend: "Backend", spec: str) -> str:
     from ..ledger.outbox import pending_specs
-    from ..set_contents import count_matches, count_records
+    from ..set_contents import as_far_as_known, count_records, preview
 
     if spec not in pending_specs():
         if (count := count_records(backend, spec)) is None:
             return "Its records cannot be counted now."
         return f"It holds {_records(count)}."
-    pattern = backend.repository.catalog().patterns.get(spec)
-    if pattern and (matches := count_matches(backend, pattern)):
-        count, is_exact = matches
-        bound = "" if is_exact else "at least "
-        return f"Its pattern matches {bound}{_records(count)}; its update is under way."
+    if pattern := backend.repository.catalog().patterns.get(spec):
+        with as_far_as_known(backend):
+            found = preview(backend, pattern)
+            bound = "" if found.is_exact else "at least "
+            return f"Its pattern matches {bound}{_records(found.count)}; its update is under way."
     return "Its update is under way."
 
 
