@@ -10,7 +10,9 @@ MAX_NAME_LENGTH = 255
 _WORD = r"[A-Za-z0-9\-_.!~*'()]+"
 _PREFIX = re.compile(_WORD)
 _SPEC = re.compile(f"{_WORD}(:{_WORD})*")
-_PLAIN_URI = re.compile(r"[A-Za-z][A-Za-z0-9.\-]*:[\w.\-][\w.:/\-]*", re.ASCII)
+_PLAIN_URI = re.compile(
+    r"[A-Za-z][A-Za-z0-9.\-]*:([\w.\-][\w.:/\-]*|//[\w.\-]+(:\d{1,5})?/[\w./\-]*)", re.ASCII
+)
 _ANY_URI = etree.XMLSchema(
     etree.XML(
         '<schema xmlns="http://www.w3.org/2001/XMLSchema">'

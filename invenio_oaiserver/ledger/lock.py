@@ -17,7 +17,7 @@ import os
 import time
 from enum import Enum, auto
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 from invenio_db import db
@@ -35,16 +35,28 @@ READER_PATIENCE = 1.0
 _COMMIT_KEY = 0x4F41_4950_4D48_0001
 _IMPORT_KEY = _COMMIT_KEY + 1
 _HELD = "oaiserver.lock"
+_FILES = "oaiserver.files"
 _STAMPED = "oaiserver.stamped"
 
-_SQLITE_CLOCK = sa.text("SELECT round((julianday('now') - 2440587.5) * 86400000) * 1000")
-_POSTGRESQL_CLOCK = sa.text("SELECT floor(extract(epoch FROM clock_timestamp()) * 1000000)")
+_SQLITE_CLOCK = sa.select(
+    sa.literal_column("round((julianday('now') - 2440587.5) * 86400000) * 1000")
+)
+_POSTGRESQL_CLOCK = sa.select(
+    sa.literal_column("floor(extract(epoch FROM clock_timestamp()) * 1000000)")
+)
 _POSTGRESQL_PROBE = sa.text(
     "SELECT CASE WHEN current_setting('transaction_isolation') NOT LIKE 'read %'"
     " OR pg_is_in_recovery() THEN NULL"
     f" WHEN pg_try_advisory_lock_shared({_COMMIT_KEY})"
     f" THEN pg_advisory_unlock_shared({_COMMIT_KEY}) ELSE false END"
 )
+
+
+class _Files(NamedTuple):
+    """The files beside an SQLite database."""
+
+    lock: str  # its own write lock is held for a whole transaction, so readers watch this instead
+    mark: str  # exists while a commit is under way
 
 
 class _Lock(Enum):
@@ -63,9 +75,8 @@ def hold_lock() -> None:
     if _HELD in db.session.info:
         return
     _queue_up(_COMMIT_KEY)
-    # SQLite's own write lock is held for a whole transaction, so readers watch a file instead.
-    path = _beside_database("oailock")
-    db.session.info[_HELD] = descriptor = _open(path) if path else None
+    files = _files()
+    db.session.info[_HELD] = descriptor = _open(files.lock) if files else None
     if descriptor is not None:
         fcntl.flock(descriptor, fcntl.LOCK_EX)
 
@@ -80,20 +91,20 @@ def next_stamp() -> Stamp:
     hold_lock()
     stamp = max(clock(), read_state().stamp + 1)
     write_state(stamp=stamp)
-    db.session.info[_STAMPED] = _beside_database("oaicommit")
+    db.session.info[_STAMPED] = _files()
     return stamp
 
 
 def begin_commit(session: Session) -> None:
     """Note that only the commit itself is left."""
-    if mark := session.info.get(_STAMPED):
-        os.close(_open(mark))
+    if files := session.info.get(_STAMPED):
+        os.close(_open(files.mark))
 
 
 def is_in_doubt() -> bool:
     """Whether a writer may have died in its commit. The next datestamp settles that."""
-    mark = _beside_database("oaicommit")
-    return mark is not None and mark.exists()
+    files = _files()
+    return files is not None and os.access(files.mark, os.F_OK)
 
 
 def response_date() -> Stamp:
@@ -119,11 +130,11 @@ def _probe() -> _Lock:
     if not is_sqlite():
         is_free = execute(_POSTGRESQL_PROBE).scalar()
         return {True: _Lock.FREE, False: _Lock.HELD, None: _Lock.UNKNOWN}[is_free]
-    if (path := _beside_database("oailock")) is None:
+    if (files := _files()) is None:
         return _Lock.FREE
     if _is_in_transaction(connection()):  # it reads from a snapshot
         return _Lock.UNKNOWN
-    descriptor = _open(path)
+    descriptor = _open(files.lock)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
         return _Lock.UNKNOWN if is_in_doubt() else _Lock.FREE
@@ -133,17 +144,19 @@ def _probe() -> _Lock:
         os.close(descriptor)
 
 
-def _beside_database(suffix: str) -> Path | None:
-    """A file beside an SQLite database. One in memory has a single connection, and needs none."""
-    if not is_sqlite():
+def _files() -> _Files | None:
+    """Those of an SQLite database. One in memory has a single connection, and needs none."""
+    current = connection()
+    if current.dialect.name != "sqlite":
         return None
-    known = connection().info
-    if _HELD not in known:
-        known[_HELD] = execute(sa.text("PRAGMA database_list")).all()[0].file
-    return Path(f"{known[_HELD]}-{suffix}") if known[_HELD] else None
+    if _FILES not in current.info:
+        path = current.exec_driver_sql("PRAGMA database_list").all()[0].file
+        current.info[_FILES] = _Files(f"{path}-oailock", f"{path}-oaicommit") if path else None
+    files: _Files | None = current.info[_FILES]
+    return files
 
 
-def _open(path: Path) -> int:
+def _open(path: str) -> int:
     return os.open(path, os.O_RDONLY | os.O_CREAT, 0o644)  # another user may own it
 
 
@@ -156,8 +169,8 @@ def _is_in_transaction(current: sa.Connection) -> bool:
 def _committed(session: Session) -> None:
     """Before the host's listeners, which may write in another session and would wait forever."""
     if not session.in_nested_transaction():
-        if mark := session.info.get(_STAMPED):
-            mark.unlink(missing_ok=True)
+        if files := session.info.get(_STAMPED):
+            Path(files.mark).unlink(missing_ok=True)
         _release(session)
 
 

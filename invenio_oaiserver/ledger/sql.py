@@ -16,7 +16,7 @@ CHUNK = 1000
 
 def connection() -> sa.Connection:
     """The connection of the session's transaction."""
-    current: sa.Connection = db.session.connection()
+    current: sa.Connection = db.session().connection()
     return current
 
 
@@ -68,7 +68,7 @@ def upsert(table: sa.Table) -> sa.Executable:
 
 def is_sqlite() -> bool:
     """Whether the database is SQLite rather than PostgreSQL."""
-    return bool(db.engine.dialect.name == "sqlite")
+    return connection().dialect.name == "sqlite"
 
 
 def chunks(values: Iterable[T], size: int = CHUNK) -> Iterator[list[T]]:
