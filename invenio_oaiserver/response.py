@@ -55,7 +55,7 @@ def header(
 ) -> etree._Element:
     """Append a header, and give it."""
     item = Item(identifier, to_stamp(datestamp), " ".join(sets or ()), deleted, b"")
-    _append(parent, writing.header(item, current_oaiserver.repository.settings.day_granularity))
+    _append(parent, *writing.headers([item], current_oaiserver.repository.settings.day_granularity))
     return parent[-1]
 
 

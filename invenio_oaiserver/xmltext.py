@@ -27,6 +27,12 @@ def escape(value: str) -> str:
     return text.replace(">", "&gt;").replace("\r", "&#13;")
 
 
+def escape_all(values: list[str]) -> list[str]:
+    """The same for many texts, at one look if none needs it."""
+    joined = "".join(values)
+    return values if escape(joined) == joined else [escape(value) for value in values]
+
+
 def parse(xml: bytes) -> etree._Element:
     """Parse a document without reading any file or address that it names."""
     return etree.fromstring(xml, etree.XMLParser(resolve_entities=False, no_network=True))

@@ -3,7 +3,7 @@
 It is joined from text and stored bytes, as nothing in a response needs to be parsed again.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 from urllib.parse import urljoin
@@ -18,7 +18,7 @@ from ..items import Item, SetInfo
 from ..resumption_token import cursor_of, next_token
 from ..settings import Settings
 from ..syntax import is_uri
-from ..xmltext import NS_OAIPMH, NS_XSI, escape, sanitize_unicode
+from ..xmltext import NS_OAIPMH, NS_XSI, escape, escape_all, sanitize_unicode
 from .answers import Answer
 from .handlers import Identity
 from .listing import Page
@@ -51,11 +51,16 @@ def base_url() -> str:
     return "http://localhost/oai2d"  # no request, or a Host header that is no host
 
 
-def header(item: Item, days: bool) -> str:
-    """An item's header."""
-    start = '<header status="deleted">' if item.deleted else "<header>"
-    rest = _rest_of_header(item.stamp // SECOND, item.specs, days)
-    return f"{start}<identifier>{escape(item.identifier)}{rest}"
+def headers(items: Sequence[Item], days: bool) -> list[str]:
+    """The items' headers. This runs for every record of a harvest, so it calls next to nothing."""
+    written, stamp, specs, rest = [], None, None, ""
+    for item, identifier in zip(items, escape_all([i.identifier for i in items]), strict=True):
+        if item.stamp != stamp or item.specs != specs:
+            stamp, specs = item.stamp, item.specs
+            rest = _rest_of_header(stamp // SECOND, specs, days)
+        start = '<header status="deleted"><identifier>' if item.deleted else "<header><identifier>"
+        written.append(f"{start}{identifier}{rest}")
+    return written
 
 
 def token_element(pagination: Any, arguments: Mapping[str, Any]) -> str:
@@ -91,7 +96,7 @@ def _content(answer: Answer, days: bool) -> list[bytes]:
     if verb == "ListRecords":
         pieces = _records(entries, days)
     elif verb == "ListIdentifiers":
-        pieces = ["".join([header(item, days) for item in entries]).encode()]
+        pieces = ["".join(headers(entries, days)).encode()]
     else:
         pieces = [_set(each) for each in entries]
     return [*pieces, token_element(content, answer.arguments).encode()]
@@ -128,14 +133,14 @@ def _set(each: SetInfo) -> bytes:
     return b"<set>%b%b</set>\n" % (names.encode(), wrapped)
 
 
-def _records(items: Iterable[Item], days: bool) -> list[bytes]:
+def _records(items: Sequence[Item], days: bool) -> list[bytes]:
     pieces: list[bytes] = []
-    for item in items:
+    for item, header in zip(items, headers(items, days), strict=True):
         if item.metadata:
             end = _end_with_about(item) if item.about else b"</metadata></record>\n"
-            pieces += (f"<record>{header(item, days)}<metadata>".encode(), item.metadata, end)
+            pieces += (f"<record>{header}<metadata>".encode(), item.metadata, end)
         else:
-            pieces.append(f"<record>{header(item, days)}</record>\n".encode())
+            pieces.append(f"<record>{header}</record>\n".encode())
     return pieces
 
 

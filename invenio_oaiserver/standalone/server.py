@@ -1,6 +1,7 @@
 """Serving an app on gunicorn, with the upkeep that Celery would otherwise do."""
 
 import fcntl
+import gc
 import logging
 import os
 import signal
@@ -25,6 +26,7 @@ logger = logging.getLogger(__name__)
 
 _UPKEEP_SECONDS = 2
 _THREADS = 4
+_COLLECT_AFTER = 20_000  # objects; at Python's default, every page of records would be walked
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
@@ -81,6 +83,8 @@ class Server(BaseApplication):  # type: ignore[misc]
         return self._state.app
 
     def run(self) -> None:
+        gc.freeze()
+        gc.set_threshold(_COLLECT_AFTER)
         with TemporaryFile() as self._turn:
             _Arbiter(self).run()
 
