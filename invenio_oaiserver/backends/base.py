@@ -4,7 +4,7 @@ import logging
 import sqlite3
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from uuid import UUID
 
 import sqlalchemy as sa
@@ -196,14 +196,14 @@ class Backend(ABC):
         self, rows: Sequence[Stored], sets: Sequence[Collection[str]], spec: str | None
     ) -> dict[UUID, Document]:
         """Write records' ``_oai.sets``, and give their documents. One being edited is put off."""
-        documents, busy = {}, []
-        table, may_write = self.records, self.repository.settings["TAG_RECORDS"]
-        for row, specs in zip(rows, sets, strict=True):
-            document = row.document or {}
-            if may_write and tagged_id(document) and not has_tags(document, specs):
-                document = with_tags(document, specs, None)
-                if not table.write_tag(row, document["_oai"]):
-                    busy.append(row.id)
-            documents[row.id] = document
-        outbox.add_records(busy, spec=spec, pause=1)
-        return documents
+        may_write = self.repository.settings["TAG_RECORDS"]
+        tagged = [
+            replace(row, document=with_tags(row.document, specs, None))
+            for row, specs in zip(rows, sets, strict=True)
+            if may_write
+            and row.document
+            and tagged_id(row.document)
+            and not has_tags(row.document, specs)
+        ]
+        outbox.add_records(sorted(self.records.write_tags(tagged)), spec=spec, pause=1)
+        return {row.id: row.document or {} for row in (*rows, *tagged)}

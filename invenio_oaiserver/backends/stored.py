@@ -1,7 +1,7 @@
 """Reading and writing the records' own table in bulk."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -73,18 +73,23 @@ class RecordTable:
             self.table.update().where(self.table.c.id == record_id).values(values), changed
         )
 
-    def write_tag(self, stored: Stored, tag: Document) -> bool:
-        """Write a row's ``_oai``, unless someone has edited it since it was read or is doing so.
+    def write_tags(self, rows: Sequence[Stored]) -> set[UUID]:
+        """Write rows' ``_oai``. Gives those that were edited since they were read, or are now.
 
-        Its version and its times stay as they are.
+        Versions and times stay as they are.
         """
-        c = self.table.c
-        unedited = (c.id == stored.id) & (c.version_id == stored.version)
+        c, wanted = self.table.c, {row.id: row for row in rows}
         # Read again by the column's own type, which loses nothing.
-        query = sa.select(c.json).where(unedited).with_for_update(skip_locked=True)
-        document = execute(query).scalar()
-        update = self.table.update().where(unedited)
-        return bool(document and execute(update.values(json={**document, "_oai": tag})).rowcount)
+        query = sa.select(c.id, c.version_id, c.json).with_for_update(skip_locked=True)
+        edits = [
+            {"record": i, "version": version, "json": {**document, "_oai": tagged["_oai"]}}
+            for i, version, document in rows_in(query, c.id, wanted)
+            if document and version == wanted[i].version and (tagged := wanted[i].document)
+        ]
+        unedited = (c.id == sa.bindparam("record")) & (c.version_id == sa.bindparam("version"))
+        execute_many(self.table.update().where(unedited), edits)
+        now = self.versions(edit["record"] for edit in edits)  # SQLite locks only from the update
+        return {row.id for row in rows if now.get(row.id) != row.version}
 
     def _next(self, query: sa.Select[Any], record_id: UUID | None) -> list[sa.Row[Any]]:
         if record_id is not None:

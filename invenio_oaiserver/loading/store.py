@@ -55,11 +55,20 @@ class Update:
 
     def alters(self, before: Document | None) -> bool:
         """Whether the record would be any different."""
-        if not tagged_id(before):
+        if before is None or not tagged_id(before):
             return self.json is not None
-        after = self.applied_to(before)
-        is_in_sets = {*self.sets} <= {*tagged_sets(before)}
-        return after is None or not is_in_sets or _content(after) != _content(before or {})
+        if self.json is None or not {*self.sets} <= {*tagged_sets(before)}:
+            return True
+        if tagged_id(before) == self.identifier and _as_imported(before) == self.json:
+            return False  # the usual case, told in a third of the time
+        return _content(self.applied_to(before) or {}) != _content(before)
+
+
+def _as_imported(document: Document) -> bytes | None:
+    try:
+        return orjson.dumps({key: value for key, value in document.items() if key != "_oai"})
+    except orjson.JSONEncodeError:  # then no import wrote it
+        return None
 
 
 def _content(document: Document) -> Document:

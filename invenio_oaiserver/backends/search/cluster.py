@@ -28,7 +28,7 @@ _SAMPLE = 100
 _BY_WRITE = {"_seq_no": {"unmapped_type": "long"}}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # not frozen, like an item: one is made for each record of a page
 class Hit:
     """An indexed document."""
 
@@ -129,18 +129,21 @@ class RecordIndex:
         """
         hits: dict[UUID, Hit] = {}
         sort = [_by(self._date, "desc"), {"_score": "asc"}, _by_key("_index", "desc")]
-        for wanted in chunks(record_ids, 5 * CHUNK):
+        for some in chunks(record_ids, 5 * CHUNK):
+            wanted = {str(record_id): record_id for record_id in some}
             while wanted:
                 query = {
-                    "filter": {"ids": {"values": list(map(str, wanted))}},
+                    "filter": {"ids": {"values": list(wanted)}},
                     "should": {"constant_score": {"filter": self._shown}},
                 }
-                raws = self._search({"bool": query}, sort, len(wanted), source)
+                asked = len(wanted)
+                raws = self._search({"bool": query}, sort, asked, source)
                 for raw in raws:
-                    millis, score, _ = raw["sort"]
-                    hits.setdefault(UUID(raw["_id"]), _hit(raw, millis, shown=score > 0))
-                is_cut_off = len(raws) == len(wanted)
-                wanted = [i for i in wanted if i not in hits] if is_cut_off else []
+                    if record_id := wanted.pop(raw["_id"], None):
+                        millis, score, _ = raw["sort"]
+                        hits[record_id] = _hit(raw, millis, shown=score > 0)
+                if len(raws) < asked:  # else copies may have crowded records out
+                    break
         return hits
 
     def by_date(self, query: Query, tie_breaker: str, after: Position, size: int) -> list[Hit]:
