@@ -18,7 +18,8 @@ from invenio_db import db
 from invenio_records import Record
 
 from invenio_oaiserver.importers.events import Incoming
-from invenio_oaiserver.importers.reading import ReadOptions, read_file
+from invenio_oaiserver.importers.files import read_file
+from invenio_oaiserver.importers.reading import ReadOptions
 from invenio_oaiserver.models import OAISet
 from invenio_oaiserver.standalone.app import create_app
 

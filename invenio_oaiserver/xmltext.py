@@ -33,6 +33,12 @@ def escape_all(values: list[str]) -> list[str]:
     return values if escape(joined) == joined else [escape(value) for value in values]
 
 
+def schema_for(element: etree._Element, namespace: str) -> str | None:
+    """The schema that an element's ``xsi:schemaLocation`` gives for a namespace."""
+    words = element.get(SCHEMA_LOCATION, "").split()
+    return dict(zip(words[::2], words[1::2], strict=False)).get(namespace)
+
+
 def parse(xml: bytes) -> etree._Element:
     """Parse a document without reading any file or address that it names."""
     return etree.fromstring(xml, etree.XMLParser(resolve_entities=False, no_network=True))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ..errors import OAIServerError
+from .site import plain
 
 if TYPE_CHECKING:
     from ..conformance import Report
@@ -63,15 +64,10 @@ def _print_text(report: "Report") -> None:
         rule = finding.rule
         level = click.style(finding.level.upper(), fg=_COLOURS[finding.level], bold=True)
         click.echo(f"{level} {rule.slug} (section {rule.section}): {rule.text}")
-        click.echo(f"  {_printable(finding.request)}\n  {_printable(finding.detail)}\n")
+        click.echo(f"  {plain(finding.request)}\n  {plain(finding.detail)}\n")
     for note in report.notes:
         click.echo(note)
     counts = {"failure": report.count("failure"), "warning": report.count("warning")}
     counts["request"] = report.requests
     tally = ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
     click.echo(f"{report.url} {'failed' if counts['failure'] else 'passed'}: {tally}.")
-
-
-def _printable(text: str) -> str:
-    """Spell out the characters with which a remote server could steer the terminal."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

@@ -29,7 +29,8 @@ def import_(
     Reads MARC (ISO 2709, MARCXML, MARC-in-JSON, .mrk), CSV, TSV, XLSX, JSON and saved OAI-PMH
     responses, gzipped or not.
     """
-    from ..importers.reading import ReadOptions, expand, read_file
+    from ..importers.files import expand, read_file
+    from ..importers.reading import ReadOptions
     from ..loading.load import LoadOptions, load
 
     paths, reading = expand(files), ReadOptions(encoding, id_field, marc_flavour)

@@ -29,7 +29,7 @@ home_option = click.option(
 
 
 def plain(text: str) -> str:
-    """Text from a file or a record, with nothing in it that a terminal would act on."""
+    """Text from a file, a record or a server, with nothing in it that a terminal would act on."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 

@@ -7,8 +7,9 @@ from datetime import UTC, datetime, timedelta
 
 from lxml import etree
 
-from ..xmltext import NS_OAIDC, NS_OAIPMH, SCHEMA_LOCATION
-from .response import SECONDS, Header, Response, find_all, parse_date, text, texts
+from ..datestamps import SECONDS
+from ..xmltext import NS_OAIDC, NS_OAIPMH, schema_for
+from .response import Header, Response, find_all, parse_date, text, texts
 from .rules import Rule
 
 Faults = Iterator[tuple[Rule, str]]
@@ -132,6 +133,4 @@ def _record_faults(record: etree._Element, prefix: str, namespace: str | None) -
 
 
 def _schema_of(element: etree._Element) -> str | None:
-    words = element.get(SCHEMA_LOCATION, "").split()
-    schemas = dict(zip(words[::2], words[1::2], strict=False))
-    return schemas.get(etree.QName(element).namespace or "")
+    return schema_for(element, etree.QName(element).namespace or "")

@@ -3,8 +3,9 @@
 import re
 from datetime import UTC, datetime
 
+from ..datestamps import DAYS, SECONDS
 from .document import CLOCK_TOLERANCE
-from .response import DAYS, SECONDS, Response, find_all, parse_date, text, texts
+from .response import Response, find_all, parse_date, text, texts
 from .rules import Rule
 from .session import Session, StoppedError
 from .transport import ENCODINGS

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from .response import SECONDS, Header, Response, find_all, parse_date, precedes, text, texts
+from ..datestamps import SECONDS
+from .response import Header, Response, find_all, parse_date, precedes, text, texts
 from .rules import Rule
 from .session import Session
 

@@ -2,7 +2,7 @@
 
 from urllib.parse import quote
 
-from .response import DAYS
+from ..datestamps import DAYS
 from .rules import Rule
 from .session import Session
 

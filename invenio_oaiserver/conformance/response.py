@@ -8,9 +8,6 @@ from lxml import etree
 
 from ..xmltext import NS_OAIPMH
 
-DAYS = "YYYY-MM-DD"
-SECONDS = "YYYY-MM-DDThh:mm:ssZ"
-
 _NAMESPACES = {None: NS_OAIPMH}
 
 

@@ -7,9 +7,10 @@ becomes a failure if it comes back, and what it is about has not changed since t
 from datetime import date, timedelta
 from itertools import chain, islice, pairwise
 
+from ..datestamps import DAYS
 from .listing import Listing, Query, compare, read_list
 from .paging import Pages
-from .response import DAYS, Header, find_all, parse_date, precedes, text, texts
+from .response import Header, find_all, parse_date, precedes, text, texts
 from .rules import Rule
 from .session import Session
 

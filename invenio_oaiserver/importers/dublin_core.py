@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from ..formats.shapes import DC_ELEMENTS
-from .job import Job, ReadOptions, quoted
-from .marc_plain import Plain
+from .reading import Reading, ReadOptions, quoted
+
+Plain = dict[str, str | list[str]]
 
 # As in MARC's plain fields, these are lists however many values they have.
 _LISTS = {"creator", "subject", "description", "publisher", "contributor", "identifier"}
@@ -48,11 +49,13 @@ def document(values: Iterable[tuple[str, str]]) -> Plain:
     }
 
 
-def note_local_dates(fields: Plain, job: Job) -> None:
+def note_local_dates(fields: Plain, reading: Reading) -> None:
     """Only the author knows whether 01/02/2024 is in January, so it stays as it is."""
     dates = fields.get("date", [])
     if any(map(_LOCAL_DATE.match, [dates] if isinstance(dates, str) else dates)):
-        job.note_record("a date such as 01/02/2024 was kept as typed; harvesters expect 2024-02-01")
+        reading.note_record(
+            "a date such as 01/02/2024 was kept as typed; harvesters expect 2024-02-01"
+        )
 
 
 def listed(names: Iterable[str]) -> str:

@@ -8,19 +8,20 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from . import dublin_core, marc
+from . import dublin_core
 from .events import Incoming
-from .job import (
+from .limits import MAX_JSON_DEPTH, MAX_RECORD_SIZE
+from .marc.plain import Field
+from .marc.record import check_parts, data_field, incoming
+from .reading import (
     TOO_LARGE,
     BadFileError,
     BadRecordError,
-    Job,
+    Reading,
     Records,
     check_field_sizes,
     quoted,
 )
-from .limits import MAX_JSON_DEPTH, MAX_RECORD_SIZE
-from .marc_plain import Field
 from .source import CHUNK, SAMPLE, Source
 from .text import check_decoded, without_nul
 
@@ -49,15 +50,17 @@ def recognise(start: str) -> bool:
     return bool(_START.match(start))
 
 
-def read(text: Source[str], job: Job) -> Records:
+def read(text: Source[str], reading: Reading) -> Records:
     unused: dict[str, None] = {}
     found = _lines(text) if _LINES.match(text.peek(SAMPLE)) else _objects(text)
     try:
         for number, (line, source) in enumerate(found, 1):
-            yield job.attempt(f"record {number:,} (line {line:,})", _record, source, unused, job)
+            yield reading.attempt(
+                f"record {number:,} (line {line:,})", _record, source, unused, reading
+            )
     finally:
         if unused:
-            job.note_file(f"fields that are not used: {dublin_core.listed(unused)}")
+            reading.note_file(f"fields that are not used: {dublin_core.listed(unused)}")
 
 
 def _lines(text: Source[str]) -> Iterator[tuple[int, str | None]]:
@@ -112,12 +115,12 @@ def _depths(source: str) -> tuple[int, int]:
     return deepest, depth
 
 
-def _record(source: str | None, unused: dict[str, None], job: Job) -> Incoming:
+def _record(source: str | None, unused: dict[str, None], reading: Reading) -> Incoming:
     if source is None:
         raise BadRecordError(TOO_LARGE)
-    check_decoded(source, job)
+    check_decoded(source, reading)
     brackets = source.count("{") + source.count("[")
-    marc.check_parts(brackets)
+    check_parts(brackets)
     if brackets > MAX_JSON_DEPTH and _depths(source)[0] > MAX_JSON_DEPTH:
         raise BadRecordError(_TOO_DEEP)
     try:
@@ -129,9 +132,9 @@ def _record(source: str | None, unused: dict[str, None], job: Job) -> Incoming:
         raise BadRecordError(f"{quoted(source)} is not a JSON object")
     named = dict(members)
     if type(named.get("fields")) is list:
-        fields = [_field(tag, content, job) for tag, content in _pairs(named["fields"])]
-        return marc.incoming(_text(named.get("leader"), "the leader", job), fields, job)
-    return _plain(members, unused, job)
+        fields = [_field(tag, content, reading) for tag, content in _pairs(named["fields"])]
+        return incoming(_text(named.get("leader"), "the leader", reading), fields, reading)
+    return _plain(members, unused, reading)
 
 
 def _pairs(objects: object) -> Iterator[tuple[str, Any]]:
@@ -140,48 +143,48 @@ def _pairs(objects: object) -> Iterator[tuple[str, Any]]:
     return (pair for item in objects for pair in item)
 
 
-def _field(tag: str, content: object, job: Job) -> Field:
+def _field(tag: str, content: object, reading: Reading) -> Field:
     name = f"field {quoted(tag)}"
-    tag = _text(tag, name, job)
+    tag = _text(tag, name, reading)
     if not isinstance(content, _Members):
-        return {tag: _text(content, name, job)}
+        return {tag: _text(content, name, reading)}
     named = dict(content)
     subfields = [
-        {_text(code, name, job): _text(value, name, job)}
+        {_text(code, name, reading): _text(value, name, reading)}
         for code, value in _pairs(named.get("subfields"))
     ]
-    indicators = (_text(named.get(key), name, job) for key in ("ind1", "ind2"))
-    return marc.data_field(tag, next(indicators), next(indicators), subfields)
+    indicators = (_text(named.get(key), name, reading) for key in ("ind1", "ind2"))
+    return data_field(tag, next(indicators), next(indicators), subfields)
 
 
-def _plain(members: _Members, unused: dict[str, None], job: Job) -> Incoming:
+def _plain(members: _Members, unused: dict[str, None], reading: Reading) -> Incoming:
     number, values = "", []
     for key, content in members:
-        if is_id := dublin_core.is_id(key, job.options):
-            number = _text(content, quoted(key), job).strip()
+        if is_id := dublin_core.is_id(key, reading.options):
+            number = _text(content, quoted(key), reading).strip()
         if name := dublin_core.element(key):
             items = content if type(content) is list else [content]
-            values += [(name, _text(item, quoted(key), job)) for item in items]
+            values += [(name, _text(item, quoted(key), reading)) for item in items]
         elif not is_id and len(unused) < _UNUSED_KEPT:
             unused[key[:50]] = None
     check_field_sizes([number, *(value for _, value in values)])
     keys = dublin_core.listed(key for key, _ in members) or "none"
     if not number:
         raise BadRecordError(
-            f"it has no {quoted(job.options.id_field or 'id')}; name the field that identifies "
+            f"it has no {quoted(reading.options.id_field or 'id')}; name the field that identifies "
             f"a record with --id-field (it has {keys})"
         )
     if not (document := dublin_core.document(values)):
         raise BadRecordError(f"it has no Dublin Core field, such as title (it has {keys})")
-    dublin_core.note_local_dates(document, job)
-    return Incoming(job.where, number, document)
+    dublin_core.note_local_dates(document, reading)
+    return Incoming(reading.where, number, document)
 
 
-def _text(value: object, name: str, job: Job) -> str:
+def _text(value: object, name: str, reading: Reading) -> str:
     if value is None:
         return ""
     if not isinstance(value, str):
         raise BadRecordError(f"{name} holds something other than text or a number")
     if not value.isascii() and re.search("[\ud800-\udfff]", value):
         raise BadRecordError(f"{name} holds half of a surrogate pair, which is no character")
-    return without_nul(value, job)
+    return without_nul(value, reading)

@@ -1,148 +1,91 @@
-"""Reading a file of any type that the importer knows, told by its content."""
+"""What every reader shares while it reads one file: options, faults and notices."""
 
-import os
-import re
-import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, nullcontext
-from typing import IO
+from dataclasses import dataclass
+from typing import Literal, ParamSpec
 
-from . import (
-    delimited,
-    iso2709,
-    json_records,
-    marcxml,
-    mrk,
-    responses,
-    workbook,
-)
-from .events import Broken, Event
-from .job import BadFileError, Job, ReadOptions, Records, quoted
-from .source import CHUNK, Source, unpacked
-from .text import codec_name, decoded, is_marc8
+from .events import Incoming, Notice, Skipped
+from .limits import MAX_FIELD_SIZE, MAX_RECORD_SIZE
 
-__all__ = ["ReadOptions", "expand", "read_file"]
+P = ParamSpec("P")
+Records = Iterator[Incoming | Skipped]
 
-_UNREAD_TYPES = {
-    re.compile(signature, re.DOTALL): advice
-    for signature, advice in (
-        (rb"%PDF-", "a PDF document"),
-        (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "an image"),
-        (rb"\xd0\xcf\x11\xe0", "an old (.xls) or encrypted Office file; save it as XLSX or CSV"),
-        (rb".{257}ustar[\x00 ]", "a tar archive; unpack it and import the folder"),
-        (rb"\x1f\x8b", "gzipped twice; unpack it first"),
-        (rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf", "packed, but not by gzip; unpack it"),
-        (rb"SQLite format 3", "an SQLite database"),
-    )
-}
-_ROOT = re.compile(
-    r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*(?:\[.*?\]\s*)?>)*+<(?:[\w.-]+:)?([\w.-]+)",
-    re.DOTALL | re.IGNORECASE,
-)
-_HTML = re.compile(r"<!doctype\s+html|<(?:html|head|body|h1|br)\b", re.IGNORECASE)
-_HTML_TITLE = re.compile(r"<(?:title|h1)>([^<]*)", re.IGNORECASE)
+TOO_LARGE = f"larger than the limit of {MAX_RECORD_SIZE:,} bytes for a record"
+_PLACES_NAMED = 3
 
 
-def expand(paths: Iterable[str]) -> list[str]:
-    """Replace each folder by the files below it, in order and without hidden ones.
+@dataclass(frozen=True, slots=True)
+class ReadOptions:
+    """Answers to what a file leaves open."""
 
-    A folder that is empty or cannot be listed stays, so that reading it reports the fault.
-    """
-    return [
-        file
-        for path in paths
-        for file in ((path != "-" and os.path.isdir(path) and list(_walk(path, ()))) or [path])
-    ]
+    encoding: str | None = None  # --encoding
+    id_field: str | None = None  # --id-field
+    marc_flavour: Literal["marc21", "unimarc"] | None = None  # --marc-flavour
 
 
-def read_file(
-    path: str, options: ReadOptions, progress: Callable[[int], None] | None = None
-) -> Iterator[Event]:
-    """Yield a file's records, then its notices, then ``Broken`` if it was not read whole.
-
-    The path ``-`` is standard input. ``progress`` is told of each further count of raw bytes.
-    """
-    name = "standard input" if path == "-" else path.encode(errors="replace").decode()
-    job = Job(name, options)
-    fault, found = None, False
-    try:
-        if options.encoding and not (is_marc8(options.encoding) or codec_name(options.encoding)):
-            raise BadFileError(
-                f"--encoding {quoted(options.encoding)} is not known; "
-                "use a name such as utf-8, marc8, cp1252 or cp1251"
-            )
-        with _open(path) as file:
-            for event in _records(unpacked(file, progress), job):
-                found = True
-                yield event
-        if not (found or job.may_be_empty):
-            raise BadFileError("holds no records")
-    except BadFileError as error:
-        fault = Broken(f"{name}, {error.place}: {error}" if error.place else f"{name}: {error}")
-    yield from job.notices()
-    if fault:
-        yield fault
+class BadRecordError(Exception):
+    """One record cannot be used; the next one may be fine."""
 
 
-def _walk(folder: str, above: tuple[str, ...]) -> Iterator[str]:
-    real = os.path.realpath(folder)
-    if real in above:
-        return
-    try:
-        names = sorted(os.listdir(folder))
-    except OSError:
-        yield folder
-        return
-    for name in names:
-        if name.startswith((".", "~$")):  # Excel locks an open workbook with ~$name
-            continue
-        path = os.path.join(folder, name)
-        yield from _walk(path, (*above, real)) if os.path.isdir(path) else [path]
+class BadFileError(Exception):
+    """The rest of the file cannot be read."""
+
+    def __init__(self, reason: str, place: str | None = None) -> None:
+        super().__init__(reason)
+        self.place = place
 
 
-def _open(path: str) -> AbstractContextManager[IO[bytes]]:
-    if path == "-":
-        return nullcontext(sys.stdin.buffer)
-    try:
-        return open(path, "rb")
-    except IsADirectoryError as error:
-        raise BadFileError("is a folder with no files to read") from error
-    except (OSError, ValueError) as error:
-        raise BadFileError(f"cannot be opened: {getattr(error, 'strerror', error)}") from error
+class Reading:
+    """One file, while it is read."""
+
+    def __init__(self, name: str, options: ReadOptions) -> None:
+        self.name = name
+        self.options = options
+        self.place = ""  # of the record in hand
+        self.accepted = 0
+        self.may_be_empty = False
+        self._notes: dict[str, tuple[int, list[str]]] = {}
+
+    @property
+    def where(self) -> str:
+        return f"{self.name}, {self.place}"
+
+    def attempt(
+        self, place: str, build: Callable[P, Incoming], *args: P.args, **kwargs: P.kwargs
+    ) -> Incoming | Skipped:
+        """Build the record at this place, or say why it is skipped."""
+        self.place = place
+        try:
+            incoming = build(*args, **kwargs)
+        except BadRecordError as error:
+            return self.skip(place, str(error))
+        self.accepted += 1
+        return incoming
+
+    def skip(self, place: str, reason: str) -> Skipped:
+        return Skipped(f"{self.name}, {place}: {reason}; skipped")
+
+    def note_file(self, remark: str) -> None:
+        self._notes.setdefault(remark, (0, []))
+
+    def note_record(self, remark: str) -> None:
+        """Count the record in hand among those of which this is true."""
+        count, places = self._notes.get(remark, (0, []))
+        if places[-1:] != [self.place]:
+            self._notes[remark] = (count + 1, [*places[:_PLACES_NAMED], self.place])
+
+    def notices(self) -> Iterator[Notice]:
+        for remark, (count, places) in self._notes.items():
+            named = ", ".join(places[:_PLACES_NAMED])
+            more = f" and {count - _PLACES_NAMED:,} more" if count > _PLACES_NAMED else ""
+            yield Notice(f"{self.name}{', ' if count else ''}{named}{more}: {remark}")
 
 
-def _records(source: Source[bytes], job: Job) -> Records:
-    head = source.peek(CHUNK)
-    for signature, advice in _UNREAD_TYPES.items():
-        if signature.match(head):
-            raise BadFileError(f"seems to be {advice}")
-    if head.startswith(b"PK\x03\x04"):
-        return workbook.read(source, job)
-    if iso2709.recognise(head):
-        return iso2709.read(source, job)
-    text = decoded(source, job)
-    start = text.peek(CHUNK).lstrip()
-    if not start.strip("\x00\x1a"):
-        raise text.fault or BadFileError("is empty")
-    if start.startswith("<"):
-        return _xml_records(text, start, job)
-    if json_records.recognise(start):
-        return json_records.read(text, job)
-    if mrk.recognise(start):
-        return mrk.read(text, job)
-    return delimited.read(text, job)
+def check_field_sizes(values: Iterable[str]) -> None:
+    if max(map(len, values), default=0) > MAX_FIELD_SIZE:
+        raise BadRecordError(f"a field is longer than the limit of {MAX_FIELD_SIZE:,} characters")
 
 
-def _xml_records(text: Source[str], start: str, job: Job) -> Records:
-    root = found[1] if (found := _ROOT.match(start)) else ""
-    if _HTML.match(start) or root.lower() == "html":
-        title = _HTML_TITLE.search(start)
-        named = f" ({quoted(' '.join(title[1].split()))})" if title else ""
-        raise BadFileError(f"seems to be an HTML page{named}, not records; fetch the file again")
-    if root == "OAI-PMH":
-        return responses.read(text, job)
-    if root == "collection" or re.search(r"[<:](?:leader|controlfield|datafield)\b", start):
-        return marcxml.read(text, job, wrapped=root != "collection")
-    raise BadFileError(
-        f"is XML with the root {quoted(root)}, which is neither MARCXML nor an OAI-PMH response"
-    )
+def quoted(text: str) -> str:
+    """Show a little of a file's text in a message, without its control characters."""
+    return repr(text if len(text) <= 40 else f"{text[:40]}…")

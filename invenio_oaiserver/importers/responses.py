@@ -6,19 +6,14 @@ from typing import Any
 
 from lxml import etree
 
-from ..xmltext import NS_DC, NS_MARC, NS_OAIDC, SCHEMA_LOCATION
-from . import datacite, dublin_core, marc, marcxml
+from ..xmltext import NS_DC, NS_MARC, NS_OAIDC, schema_for
+from . import datacite, dublin_core
 from .events import Incoming
-from .job import BadFileError, BadRecordError, Job, Records, quoted
+from .marc import marcxml
+from .marc.record import describe
+from .reading import BadFileError, BadRecordError, Reading, Records, quoted
 from .source import Source
-from .xml_records import (
-    Element,
-    RawRecord,
-    children,
-    local_name,
-    scan,
-    text_of,
-)
+from .xml_records import Element, RawRecord, children, local_name, scan, text_of
 
 _PREFIXES = {
     NS_OAIDC: "oai_dc",
@@ -41,11 +36,11 @@ class _Response:
     prefix: str | None = None
 
 
-def read(text: Source[str], job: Job) -> Records:
+def read(text: Source[str], reading: Reading) -> Records:
     response, continues = _Response(), False
     for found in scan(text, nested=True):
         if isinstance(found, RawRecord):
-            yield job.attempt(found.place, _record, found, response, job)
+            yield reading.attempt(found.place, _record, found, response, reading)
             continue
         name = local_name(found)
         if name == "responseDate":
@@ -56,28 +51,28 @@ def read(text: Source[str], job: Job) -> Records:
         elif name == "resumptionToken":
             continues = bool(text_of(found).strip())
         elif name == "error":
-            _error(found, job)
+            _error(found, reading)
         elif name in _OTHER_VERBS:
             raise BadFileError(
                 f"is an OAI-PMH response to {name}, which holds no records; "
                 "save a response to ListRecords or GetRecord"
             )
     if continues:
-        job.note_file("ends with a resumption token, so its list goes on in another response")
+        reading.note_file("ends with a resumption token, so its list goes on in another response")
 
 
-def _error(error: Element, job: Job) -> None:
+def _error(error: Element, reading: Reading) -> None:
     if error.get("code") != "noRecordsMatch":
         raise BadFileError(
             f"is an OAI-PMH error response ({quoted(error.get('code', ''))}: "
             f"{quoted(text_of(error).strip())}); harvest it again"
         )
-    job.may_be_empty = True
-    job.note_file("is an OAI-PMH response that says that no records match")
+    reading.may_be_empty = True
+    reading.note_file("is an OAI-PMH response that says that no records match")
 
 
-def _record(raw: RawRecord, response: _Response, job: Job) -> Incoming:
-    record = raw.parse(job)
+def _record(raw: RawRecord, response: _Response, reading: Reading) -> Incoming:
+    record = raw.parse(reading)
     header = record.find("{*}header")
     identifier = record.findtext("{*}header/{*}identifier", "").strip()
     if header is None or not identifier:
@@ -89,13 +84,12 @@ def _record(raw: RawRecord, response: _Response, job: Job) -> Incoming:
     if root is None:
         if not deleted:
             raise BadRecordError(f"{quoted(identifier)} has no metadata, and is not deleted")
-        return Incoming(job.where, identifier, {}, True, identifier, sets)
+        return Incoming(reading.where, identifier, {}, True, identifier, sets)
     namespace = root.nsmap.get(root.prefix) or ""
-    locations = root.get(SCHEMA_LOCATION, "").split()
     harvested = {
         "prefix": response.prefix or _PREFIXES.get(namespace) or _prefix_from(root),
         "namespace": namespace,
-        "schema": dict(zip(locations[::2], locations[1::2], strict=False)).get(namespace, ""),
+        "schema": schema_for(root, namespace) or "",
         "xml": _xml(root),
         "base_url": response.base_url,
         "identifier": identifier,
@@ -105,13 +99,15 @@ def _record(raw: RawRecord, response: _Response, job: Job) -> Incoming:
     origin = record.find("{*}about/{*}provenance/{*}originDescription")
     if origin is not None:
         harvested["origin"] = _xml(origin)
-    fields, withdrawn, kind = _crosswalk(root, _PREFIXES.get(namespace), job)
+    fields, withdrawn, kind = _crosswalk(root, _PREFIXES.get(namespace), reading)
     document = {"_harvested": harvested, **fields}
-    return Incoming(job.where, identifier, document, deleted or withdrawn, identifier, sets, kind)
+    return Incoming(
+        reading.where, identifier, document, deleted or withdrawn, identifier, sets, kind
+    )
 
 
 def _crosswalk(
-    root: Element, known_as: str | None, job: Job
+    root: Element, known_as: str | None, reading: Reading
 ) -> tuple[dict[str, Any], bool, str | None]:
     """The fields that stand beside the XML, whether they mark a deletion, and the MARC kind."""
     if known_as == "oai_dc":
@@ -121,8 +117,10 @@ def _crosswalk(
         resource = next(root.iter("{*}resource"), root)
         return dublin_core.document(datacite.values(resource)), False, None
     if local_name(root) in ("record", "collection") and (record := marcxml.find(root)) is not None:
-        return marc.describe(*marcxml.parts(record), job)
-    job.note_record("its format has no crosswalk to Dublin Core, so it is served only as it came")
+        return describe(*marcxml.parts(record), reading)
+    reading.note_record(
+        "its format has no crosswalk to Dublin Core, so it is served only as it came"
+    )
     return {}, False, None
 
 

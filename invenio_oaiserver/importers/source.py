@@ -5,8 +5,8 @@ import zlib
 from collections.abc import Callable, Iterator
 from typing import IO, AnyStr, Generic, cast
 
-from .job import BadFileError
 from .limits import EXPANSION_ALLOWANCE, MAX_EXPANSION, MAX_RECORD_SIZE
+from .reading import BadFileError
 
 CHUNK = 1 << 16
 SAMPLE = 1 << 20  # how far a reader looks ahead to judge an encoding

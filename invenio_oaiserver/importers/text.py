@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from .job import BadFileError, BadRecordError, Job, quoted
+from .reading import BadFileError, BadRecordError, Reading, quoted
 from .source import CHUNK, SAMPLE, Source
 
 #: The error handler that leaves a lone surrogate, so that only the record with it is skipped.
@@ -55,12 +55,12 @@ def codec_name(encoding: str) -> str | None:
     return None if "escape" in name or name == "utf-7" else name
 
 
-def decoded(source: Source[bytes], job: Job) -> Source[str]:
+def decoded(source: Source[bytes], reading: Reading) -> Source[str]:
     """The text of a file, with "\\n" for every kind of line end."""
-    return Source(_decode(source, job), "")
+    return Source(_decode(source, reading), "")
 
 
-def check_decoded(text: str, job: Job) -> None:
+def check_decoded(text: str, reading: Reading) -> None:
     """Refuse a record with bytes that did not decode; remark on text that is garbled already."""
     if text.isascii():
         return
@@ -69,13 +69,13 @@ def check_decoded(text: str, job: Job) -> None:
         near = _SURROGATE.sub("\ufffd", near)
         raise BadRecordError(f"cannot decode the text at {quoted(near)}; {NAME_ENCODING}")
     if DOUBLE_ENCODED.search(text):
-        job.note_record(DOUBLE_ENCODED_REMARK)
+        reading.note_record(DOUBLE_ENCODED_REMARK)
 
 
-def without_nul(text: str, job: Job) -> str:
+def without_nul(text: str, reading: Reading) -> str:
     if "\x00" not in text:
         return text
-    job.note_record("NUL characters, which cannot be stored, were dropped")
+    reading.note_record("NUL characters, which cannot be stored, were dropped")
     return text.replace("\x00", "")
 
 
@@ -86,7 +86,7 @@ def mostly_utf8(data: bytes) -> bool:
     return beyond_ascii > 2 * text.count("\udcff")
 
 
-def _decode(source: Source[bytes], job: Job) -> Iterator[str]:
+def _decode(source: Source[bytes], reading: Reading) -> Iterator[str]:
     line_ends = io.IncrementalNewlineDecoder(None, translate=True)
     encoding = _marked_encoding(source)
     if encoding is None:
@@ -94,7 +94,7 @@ def _decode(source: Source[bytes], job: Job) -> Iterator[str]:
         # ASCII says nothing of the encoding, so the choice waits for the first other byte.
         while (chunk := source.peek(CHUNK)) and chunk.isascii() and b"\x1b$" not in chunk:
             yield line_ends.decode(source.read().decode("ascii"))
-        encoding = _choose(source.peek(SAMPLE), head, job) if chunk else "ascii"
+        encoding = _choose(source.peek(SAMPLE), head, reading) if chunk else "ascii"
     decoder = (
         codecs.getincrementaldecoder("ascii")(_MNEMONICS)
         if is_marc8(encoding)
@@ -121,21 +121,21 @@ def _marked_encoding(source: Source[bytes]) -> str | None:
     return None
 
 
-def _choose(sample: bytes, head: bytes, job: Job) -> str:
+def _choose(sample: bytes, head: bytes, reading: Reading) -> str:
     found = _DECLARATION.match(head)
     label = found[1].decode() if found else "utf-8"
     declared = codec_name(label)
     if mostly_utf8(sample):
         if declared != "utf-8":
-            job.note_file(f"declares the encoding {label}, but is UTF-8; read as UTF-8")
+            reading.note_file(f"declares the encoding {label}, but is UTF-8; read as UTF-8")
         return "utf-8"
     is_marcmaker = head.lstrip().startswith(b"=")
-    if job.options.encoding and (is_marcmaker or not is_marc8(job.options.encoding)):
-        return job.options.encoding
+    if reading.options.encoding and (is_marcmaker or not is_marc8(reading.options.encoding)):
+        return reading.options.encoding
     if declared is None:
         raise BadFileError(f"declares the unknown encoding {label}; {NAME_ENCODING}")
     if declared == "iso8859-1" and re.search(b"[\x80-\x9f]", sample):
-        job.note_file(f"declares {label}, but has characters of Windows-1252; read as that")
+        reading.note_file(f"declares {label}, but has characters of Windows-1252; read as that")
         return "cp1252"
     if not declared.startswith(("utf", "ascii")):
         return declared
@@ -148,7 +148,7 @@ def _choose(sample: bytes, head: bytes, job: Job) -> str:
         raise BadFileError(
             f"is not UTF-8, and reads badly as Windows-1252 ({quoted(near)}); {NAME_ENCODING}"
         )
-    job.note_file(
+    reading.note_file(
         f"is not UTF-8, so it was read as Windows-1252; if {quoted(near)} looks wrong, "
         "name the encoding with --encoding"
     )

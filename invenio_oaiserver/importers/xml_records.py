@@ -12,14 +12,8 @@ from xml.sax.saxutils import quoteattr
 from lxml import etree
 
 from .. import xmltext
-from .job import (
-    TOO_LARGE,
-    BadFileError,
-    BadRecordError,
-    Job,
-    check_field_sizes,
-)
 from .limits import MAX_FIELD_SIZE, MAX_RECORD_SIZE, MAX_XML_DEPTH
+from .reading import TOO_LARGE, BadFileError, BadRecordError, Reading, check_field_sizes
 from .source import CHUNK, Source
 from .text import check_decoded
 
@@ -50,16 +44,16 @@ class RawRecord:
     text: str | None  # None if it is past the size limit
     namespaces: str  # the declarations in scope
 
-    def parse(self, job: Job) -> Element:
+    def parse(self, reading: Reading) -> Element:
         if self.text is None:
             raise BadRecordError(TOO_LARGE)
-        check_decoded(self.text, job)
+        check_decoded(self.text, reading)
         try:
             wrapper = self._parse(self.text)
         except BadRecordError:
             text = _CONTROL_REFERENCE.sub(_only_white, xmltext.sanitize_unicode(self.text))
             wrapper = self._parse(text)
-            job.note_record("control characters that XML forbids were dropped")
+            reading.note_record("control characters that XML forbids were dropped")
         if _IS_TOO_DEEP(wrapper):
             raise BadRecordError(TOO_DEEP)
         if len(self.text) > MAX_FIELD_SIZE:

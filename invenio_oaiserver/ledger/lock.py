@@ -38,10 +38,10 @@ _HELD = "oaiserver.lock"
 _FILES = "oaiserver.files"
 _STAMPED = "oaiserver.stamped"
 
-_SQLITE_CLOCK = sa.select(
+_SQLITE_CLOCK: sa.Select[Any] = sa.select(
     sa.literal_column("round((julianday('now') - 2440587.5) * 86400000) * 1000")
 )
-_POSTGRESQL_CLOCK = sa.select(
+_POSTGRESQL_CLOCK: sa.Select[Any] = sa.select(
     sa.literal_column("floor(extract(epoch FROM clock_timestamp()) * 1000000)")
 )
 _POSTGRESQL_PROBE = sa.text(

@@ -5,7 +5,8 @@ import pytest
 
 from invenio_oaiserver.formats.about import provenance
 from invenio_oaiserver.importers.events import Incoming
-from invenio_oaiserver.importers.reading import ReadOptions, read_file
+from invenio_oaiserver.importers.files import read_file
+from invenio_oaiserver.importers.reading import ReadOptions
 from invenio_oaiserver.xmltext import parse, sanitize_unicode
 from tests.support.data import shared_file
 from tests.support.formats import FORMATS, find, render, source

@@ -87,7 +87,7 @@ def test_file_past_a_limit_is_refused(read, make, said):
 
 @pytest.mark.parametrize(("name", "limit"), [("SIZE", 1000), ("SIZE", 9000), ("STRINGS", 1)])
 def test_workbook_too_large_for_memory_is_refused(read, monkeypatch, name, limit):
-    monkeypatch.setattr(f"invenio_oaiserver.importers.workbook.MAX_WORKBOOK_{name}", limit)
+    monkeypatch.setattr(f"invenio_oaiserver.importers.tables.workbook.MAX_WORKBOOK_{name}", limit)
     assert "save it as CSV" in read(BOOK).broken
 
 

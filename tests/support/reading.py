@@ -8,7 +8,8 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import openpyxl
 
 from invenio_oaiserver.importers.events import Broken, Incoming, Notice, Skipped
-from invenio_oaiserver.importers.reading import ReadOptions, read_file
+from invenio_oaiserver.importers.files import read_file
+from invenio_oaiserver.importers.reading import ReadOptions
 
 SAMPLES = Path(__file__).resolve().parents[1] / "importers" / "samples"
 

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
+from ..reading import BadFileError, BadRecordError, Reading, quoted
+from ..text import NAME_ENCODING, is_marc8, mostly_utf8
 from . import marc8
-from .job import BadFileError, BadRecordError, Job, quoted
-from .text import NAME_ENCODING, is_marc8, mostly_utf8
 
 _NEITHER = f"the text is neither UTF-8 nor MARC-8; {NAME_ENCODING}"
 
@@ -34,9 +34,9 @@ class _Tally:
 class RecordDecoder:
     """Decodes the records of one file."""
 
-    def __init__(self, sample: bytes, job: Job) -> None:
-        self._job = job
-        self._named = job.options.encoding
+    def __init__(self, sample: bytes, reading: Reading) -> None:
+        self._reading = reading
+        self._named = reading.options.encoding
         self._has_utf8 = False
         self._relabelled = ""
         self._ahead, self._so_far = _Tally(), _Tally()
@@ -60,11 +60,11 @@ class RecordDecoder:
             else:
                 self._has_utf8 = True
                 if not labelled_utf8:
-                    self._job.note_record("the leader says MARC-8; read as UTF-8, which it is")
+                    self._reading.note_record("the leader says MARC-8; read as UTF-8, which it is")
                 return text
         text = self._decode_other(data, labelled_utf8)
         if "\ufffd" in text:
-            self._job.note_record(marc8.REPLACED)
+            self._reading.note_record(marc8.REPLACED)
         return text
 
     def _decode_other(self, data: bytes, labelled_utf8: bool) -> str:
@@ -77,10 +77,10 @@ class RecordDecoder:
             doubtful = self._is_doubtful(data)
         text = marc8.decode(data)
         if doubtful:
-            self._job.note_record("read as MARC-8, but its diacritics are unlikely; check them")
+            self._reading.note_record("read as MARC-8, but its diacritics are unlikely; check them")
         if labelled_utf8:
             self._relabelled = self._relabelled or _relabelled(text)
-            self._job.note_record(self._relabelled)
+            self._reading.note_record(self._relabelled)
         return text
 
     def _is_damaged_utf8(self, data: bytes, labelled_utf8: bool) -> bool:
@@ -92,8 +92,8 @@ class RecordDecoder:
         """Refuse what is clearly not MARC-8: the file if that is its habit, else the record."""
         reads_badly = self._so_far.add(data)
         habitual = (self._ahead.doubts(2) or self._so_far.doubts(3)) and not self._has_utf8
-        if habitual or self._job.options.marc_flavour == "unimarc":
-            raise BadFileError(_NEITHER, self._job.place)
+        if habitual or self._reading.options.marc_flavour == "unimarc":
+            raise BadFileError(_NEITHER, self._reading.place)
         one_of_few = self._ahead.doubts(1) and self._so_far.total <= self._ahead.total
         if one_of_few or (reads_badly and marc8.oddities(data)[0] > 5):
             raise BadRecordError(_NEITHER)

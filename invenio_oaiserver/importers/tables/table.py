@@ -4,16 +4,10 @@ import re
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from . import dublin_core
-from .events import Incoming
-from .job import (
-    BadFileError,
-    BadRecordError,
-    Job,
-    check_field_sizes,
-    quoted,
-)
-from .text import check_decoded, without_nul
+from .. import dublin_core
+from ..events import Incoming
+from ..reading import BadFileError, BadRecordError, Reading, check_field_sizes, quoted
+from ..text import check_decoded, without_nul
 
 DAY_ZERO = date(1899, 12, 30)  # of a spreadsheet's day numbers
 
@@ -30,15 +24,17 @@ _DAY_NUMBER = re.compile(r"([1-6]\d{4})(?:\.0+)?")
 _WHOLE_NUMBER = re.compile(r"(\d+)\.0+")
 
 
-def rank(cells: Sequence[str], job: Job) -> tuple[bool, int]:
+def rank(cells: Sequence[str], reading: Reading) -> tuple[bool, int]:
     """How much a row looks like the headings: has it the identifier and an element; how many."""
     elements = sum(dublin_core.element(cell) is not None for cell in cells)
-    return bool(elements) and any(dublin_core.is_id(cell, job.options) for cell in cells), elements
+    return bool(elements) and any(
+        dublin_core.is_id(cell, reading.options) for cell in cells
+    ), elements
 
 
-def no_id_column(headings: Sequence[str], job: Job) -> BadFileError:
+def no_id_column(headings: Sequence[str], reading: Reading) -> BadFileError:
     return BadFileError(
-        f"has no column {quoted(job.options.id_field or 'id')}; name the one that identifies "
+        f"has no column {quoted(reading.options.id_field or 'id')}; name the one that identifies "
         f"a record with --id-field (there are {dublin_core.listed(filter(None, headings))})"
     )
 
@@ -46,13 +42,15 @@ def no_id_column(headings: Sequence[str], job: Job) -> BadFileError:
 class Table:
     """The meaning of each column."""
 
-    def __init__(self, headings: Sequence[str], job: Job, day_zero: date = DAY_ZERO) -> None:
-        self._job = job
+    def __init__(
+        self, headings: Sequence[str], reading: Reading, day_zero: date = DAY_ZERO
+    ) -> None:
+        self._reading = reading
         self._day_zero = day_zero
         self._headings = [heading.strip() for heading in headings]
         self._elements = [dublin_core.element(heading) for heading in headings]
         self._id = next(
-            i for i, heading in enumerate(headings) if dublin_core.is_id(heading, job.options)
+            i for i, heading in enumerate(headings) if dublin_core.is_id(heading, reading.options)
         )
         #: The columns up to the last one with a heading.
         self.width = max(i for i, heading in enumerate(self._headings) if heading) + 1
@@ -62,9 +60,9 @@ class Table:
             if heading and i != self._id and not self._elements[i]
         ]
         if unused:
-            job.note_file(f"columns that are not used: {dublin_core.listed(unused)}")
+            reading.note_file(f"columns that are not used: {dublin_core.listed(unused)}")
             if renames := [f"{h} to {to}" for h in unused if (to := _USUAL.get(h.lower()))]:
-                job.note_file(f"to use them, rename {', '.join(renames)}")
+                reading.note_file(f"to use them, rename {', '.join(renames)}")
 
     def is_filler(self, cells: Sequence[str]) -> bool:
         """An empty row, or the headings once more."""
@@ -72,12 +70,12 @@ class Table:
         return not any(trimmed) or trimmed == self._headings
 
     def record(self, cells: Sequence[str]) -> Incoming:
-        job = self._job
+        reading = self._reading
         check_field_sizes(cells)
-        check_decoded(" ".join(cells), job)
-        cells = [without_nul(cell, job).strip() for cell in cells]
+        check_decoded(" ".join(cells), reading)
+        cells = [without_nul(cell, reading).strip() for cell in cells]
         if any(cell and not heading for cell, heading in zip(cells, self._headings, strict=False)):
-            job.note_record("a value in a column without a heading is not used")
+            reading.note_record("a value in a column without a heading is not used")
         number = cells[self._id] if self._id < len(cells) else ""
         if not number or _ERROR_VALUE.fullmatch(number):
             raise BadRecordError(f"it has no identifier in {quoted(self._headings[self._id])}")
@@ -93,19 +91,21 @@ class Table:
             for value in cell.split("||")
         )
         if found := _WHOLE_NUMBER.fullmatch(number):
-            job.note_record("an identifier such as 12.0 was read as the whole number 12")
+            reading.note_record("an identifier such as 12.0 was read as the whole number 12")
             number = found[1]
-        dublin_core.note_local_dates(document, job)
+        dublin_core.note_local_dates(document, reading)
         if not document:
             raise BadRecordError(f"it has nothing but the identifier {quoted(number)}")
-        return Incoming(job.where, number, document)
+        return Incoming(reading.where, number, document)
 
     def _value(self, name: str, value: str) -> str:
         if name == "identifier" and _ROUNDED.fullmatch(value):
-            self._job.note_record("a spreadsheet has rounded an identifier, as in 9.78E+12")
+            self._reading.note_record("a spreadsheet has rounded an identifier, as in 9.78E+12")
         if name != "date":
             return value
         if found := _DAY_NUMBER.fullmatch(value):
-            self._job.note_record("a date of five digits was read as a spreadsheet's day number")
+            self._reading.note_record(
+                "a date of five digits was read as a spreadsheet's day number"
+            )
             return (self._day_zero + timedelta(int(found[1]))).isoformat()
         return found[1] if (found := _WHOLE_NUMBER.fullmatch(value)) else value

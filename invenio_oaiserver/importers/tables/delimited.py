@@ -5,33 +5,26 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from ..events import Incoming
+from ..limits import MAX_HEADING_ROW, MAX_RECORD_SIZE
+from ..reading import TOO_LARGE, BadFileError, BadRecordError, Reading, Records, quoted
+from ..source import CHUNK, Source
 from . import table
-from .events import Incoming
-from .job import (
-    TOO_LARGE,
-    BadFileError,
-    BadRecordError,
-    Job,
-    Records,
-    quoted,
-)
-from .limits import MAX_HEADING_ROW, MAX_RECORD_SIZE
-from .source import CHUNK, Source
 
 _DELIMITERS = ",;\t|"
 _BINARY = re.compile("[\x00-\x08\x0e-\x19]")
 
 
-def read(text: Source[str], job: Job) -> Records:
+def read(text: Source[str], reading: Reading) -> Records:
     # The module's own limit is process-wide, and lower than ours.
     csv.field_size_limit(max(csv.field_size_limit(), MAX_RECORD_SIZE))
-    heading_line, delimiter, headings = _find_headings(text.peek(4 * CHUNK), job)
-    columns = table.Table(headings, job)
+    heading_line, delimiter, headings = _find_headings(text.peek(4 * CHUNK), reading)
+    columns = table.Table(headings, reading)
     lines = (line for _, line in islice(text.pieces("\n"), heading_line, None))
     for number, row, last in _rows(lines, heading_line + 1, delimiter, len(headings)):
         place = f"line {number:,}"
         if isinstance(row, str):
-            yield job.skip(place, row)
+            yield reading.skip(place, row)
         elif not columns.is_filler(row):
             if not last.endswith("\n") and len(row) < columns.width:
                 raise BadFileError(
@@ -39,7 +32,7 @@ def read(text: Source[str], job: Job) -> Records:
                     "fetch or export the file again",
                     place,
                 )
-            yield job.attempt(place, _record, row, columns)
+            yield reading.attempt(place, _record, row, columns)
 
 
 def _record(cells: list[str], columns: table.Table) -> Incoming:
@@ -51,7 +44,7 @@ def _record(cells: list[str], columns: table.Table) -> Incoming:
     return columns.record(cells)
 
 
-def _find_headings(sample: str, job: Job) -> tuple[int, str, list[str]]:
+def _find_headings(sample: str, reading: Reading) -> tuple[int, str, list[str]]:
     """The number of the heading row's last line, its delimiter and its cells."""
     lines = sample.split("\n")
     filled = (i for i, line in enumerate(lines) if line.strip(f' "{_DELIMITERS}'))
@@ -62,13 +55,13 @@ def _find_headings(sample: str, job: Job) -> tuple[int, str, list[str]]:
             wrapped = (f"{line}\n" for line in lines[index : index + 10])
             reader = csv.reader(wrapped, delimiter=delimiter, skipinitialspace=True)
             cells = next(reader)
-            complete, elements = table.rank(cells, job)
+            complete, elements = table.rank(cells, reading)
             if complete:
                 return index + reader.line_num, delimiter, cells
             if elements > best[0] and len(cells) > 1:
                 best = (elements, cells)
     if best[0]:
-        raise table.no_id_column(best[1], job)
+        raise table.no_id_column(best[1], reading)
     if len(_BINARY.findall(sample)) * 100 > len(sample):
         raise BadFileError("seems to be binary data of a type that cannot be imported")
     raise BadFileError(

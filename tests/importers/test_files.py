@@ -7,7 +7,8 @@ import zipfile
 
 import pytest
 
-from invenio_oaiserver.importers.reading import ReadOptions, expand, read_file
+from invenio_oaiserver.importers.files import expand, read_file
+from invenio_oaiserver.importers.reading import ReadOptions
 from tests.support.reading import SAMPLES, read_path, sample, titled, workbook
 
 FILES = {path.name: path.read_bytes() for path in sorted(SAMPLES.iterdir())}

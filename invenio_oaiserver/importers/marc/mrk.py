@@ -3,19 +3,13 @@
 import re
 from html.entities import name2codepoint
 
-from . import marc, marc8
-from .events import Incoming
-from .job import (
-    TOO_LARGE,
-    BadFileError,
-    BadRecordError,
-    Job,
-    Records,
-    quoted,
-)
-from .limits import MAX_RECORD_SIZE
-from .source import Source
-from .text import check_decoded, without_nul
+from ..events import Incoming
+from ..limits import MAX_RECORD_SIZE
+from ..reading import TOO_LARGE, BadFileError, BadRecordError, Reading, Records, quoted
+from ..source import Source
+from ..text import check_decoded, without_nul
+from . import marc8
+from .record import check_parts, from_delimited
 
 _FIRST_LINE = re.compile(r"^=(?:LDR|00\d)  ?\S", re.MULTILINE)
 _FIELD = re.compile(r"=(\w{3})(?:  ?|$)(.*)", re.ASCII | re.DOTALL)
@@ -54,7 +48,7 @@ def recognise(start: str) -> bool:
     return bool(_FIRST_LINE.search(start, 0, 2000))
 
 
-def read(text: Source[str], job: Job) -> Records:
+def read(text: Source[str], reading: Reading) -> Records:
     """A record starts at a leader, or at a control number after an empty line."""
     lines: list[str] = []
     number, first_line, size, gap, last = 0, 0, 0, False, ""
@@ -62,9 +56,9 @@ def read(text: Source[str], job: Job) -> Records:
     def finished() -> Records:
         place = f"record {number:,} (line {first_line:,})"
         if size > MAX_RECORD_SIZE:
-            yield job.skip(place, TOO_LARGE)
+            yield reading.skip(place, TOO_LARGE)
         elif lines:
-            yield job.attempt(place, _record, lines, job)
+            yield reading.attempt(place, _record, lines, reading)
 
     for line_number, (_, line) in enumerate(text.pieces("\n"), 1):
         last = "\n" if line is None else line.strip("\ufeff\x1a") or last
@@ -72,7 +66,7 @@ def read(text: Source[str], job: Job) -> Records:
             gap = True
             continue
         if not number and not last.startswith("="):
-            job.note_file("the text before the first record is not used")
+            reading.note_file("the text before the first record is not used")
             continue
         without_leader = gap and last.startswith("=001") and len(lines) > 1
         if not number or without_leader or last[:4] in ("=LDR", "=000"):
@@ -91,19 +85,21 @@ def read(text: Source[str], job: Job) -> Records:
                 "cut off; export the file again, or if it is whole, end its last line",
                 f"record {number:,} (line {first_line:,})",
             )
-        job.note_file("the last line has no line end; if the file was cut off, so is that record")
+        reading.note_file(
+            "the last line has no line end; if the file was cut off, so is that record"
+        )
     yield from finished()
 
 
-def _record(lines: list[str], job: Job) -> Incoming:
+def _record(lines: list[str], reading: Reading) -> Incoming:
     # A field may end in a blank, but a leader does so only if every line was padded.
     padded = lines[0].startswith("=LDR") and lines[0][30:].isspace()
     whole = "\n".join(map(str.rstrip, lines) if padded else lines)
-    check_decoded(whole, job)
-    marc.check_parts(len(lines) + whole.count("$"))
+    check_decoded(whole, reading)
+    check_parts(len(lines) + whole.count("$"))
     leader, tags, contents = "", [], []
     # A line that does not start a field continues the one before.
-    for line in re.split(r"\n(?==\w{3}(?: |$))", without_nul(whole, job), flags=re.MULTILINE):
+    for line in re.split(r"\n(?==\w{3}(?: |$))", without_nul(whole, reading), flags=re.MULTILINE):
         if not (found := _FIELD.fullmatch(line)):
             raise BadRecordError(f"{quoted(line)} is not a field")
         tag, content = found[1], re.sub(" ?\n", " ", found[2])
@@ -116,16 +112,18 @@ def _record(lines: list[str], job: Job) -> Incoming:
             head, *subfields = content.split("$")
             content = "\x1f".join([head[:2].replace("\\", " ") + head[2:], *subfields])
         tags.append(tag)
-        contents.append(_resolved(content, job) if "{" in content or "\x1b" in content else content)
-    return marc.from_delimited(leader, tags, "\x1e".join([*contents, ""]), job)
+        contents.append(
+            _resolved(content, reading) if "{" in content or "\x1b" in content else content
+        )
+    return from_delimited(leader, tags, "\x1e".join([*contents, ""]), reading)
 
 
-def _resolved(content: str, job: Job) -> str:
+def _resolved(content: str, reading: Reading) -> str:
     """Replace mnemonics. They are MARC-8, so a diacritic comes before its letter."""
     content = content.replace("\x1b", "{esc}")
     names = _MNEMONIC.findall(content)
     if any(_byte(name) is None and name not in name2codepoint for name in names):
-        job.note_record("braces that hold no known mnemonic were kept as text")
+        reading.note_record("braces that hold no known mnemonic were kept as text")
     if all((byte := _byte(name)) is None or 0x20 <= byte < 0x7F for name in names) and not any(
         name in name2codepoint for name in names
     ):
@@ -133,7 +131,7 @@ def _resolved(content: str, job: Job) -> str:
     referenced = "".join(c if c.isascii() else f"&#x{ord(c):04X};" for c in content)
     text = marc8.decode(_MNEMONIC.sub(_as_marc8, referenced).encode("latin-1"))
     if "\ufffd" in text and "\ufffd" not in content:
-        job.note_record(marc8.REPLACED)
+        reading.note_record(marc8.REPLACED)
     return text
 
 

@@ -7,19 +7,12 @@ cannot be right in a record of more than 99,999 bytes.
 import re
 from itertools import pairwise
 
-from . import marc
-from .events import Incoming
+from ..events import Incoming
+from ..reading import TOO_LARGE, BadFileError, BadRecordError, Reading, Records, quoted
+from ..source import SAMPLE, Source
+from ..text import DOUBLE_ENCODED, DOUBLE_ENCODED_REMARK, without_nul
 from .iso2709_text import RecordDecoder
-from .job import (
-    TOO_LARGE,
-    BadFileError,
-    BadRecordError,
-    Job,
-    Records,
-    quoted,
-)
-from .source import SAMPLE, Source
-from .text import DOUBLE_ENCODED, DOUBLE_ENCODED_REMARK, without_nul
+from .record import LONGEST, check_parts, from_delimited
 
 _FILLER = b"\r\n\t\x00\x1a\x1d\xef\xbb\xbf"  # line ends, padding, DOS's end of file, a UTF-8 mark
 _LEADER = re.compile(rb"\d{5}[a-z]{2}.{3}22\d{5}.{3}45..(?=\d{12})")
@@ -33,25 +26,25 @@ def recognise(head: bytes) -> bool:
     return bool(_START.match(head.lstrip(_FILLER)) or _DIRECTORY_END.search(head))
 
 
-def read(source: Source[bytes], job: Job) -> Records:
-    decoder = RecordDecoder(source.peek(SAMPLE), job)
+def read(source: Source[bytes], reading: Reading) -> Records:
+    decoder = RecordDecoder(source.peek(SAMPLE), reading)
     number = 0
     for start, piece in source.pieces(b"\x1d"):
         if piece is None:
             number += 1
-            yield job.skip(f"record {number:,} (byte {start:,})", TOO_LARGE)
+            yield reading.skip(f"record {number:,} (byte {start:,})", TOO_LARGE)
             continue
         for offset, raw in _records(piece):
             number += 1
             place = f"record {number:,} (byte {start + offset:,})"
             if raw.endswith(b"\x1d"):
-                yield job.attempt(place, _record, raw, decoder, job)
+                yield reading.attempt(place, _record, raw, decoder, reading)
             elif _stated_length(raw) == len(whole := raw.rstrip(_FILLER) + b"\x1d"):
-                yield job.attempt(place, _record, whole, decoder, job)
+                yield reading.attempt(place, _record, whole, decoder, reading)
             elif piece.endswith(raw):
                 raise BadFileError(f"{_cut_off(raw)}; fetch or export the file again", place)
             else:
-                yield job.skip(place, _cut_off(raw))
+                yield reading.skip(place, _cut_off(raw))
 
 
 def _records(piece: bytes) -> list[tuple[int, bytes]]:
@@ -74,23 +67,23 @@ def _cut_off(raw: bytes) -> str:
     return f"cut off after {len(raw):,} of {stated:,} bytes"
 
 
-def _record(raw: bytes, decoder: RecordDecoder, job: Job) -> Incoming:
+def _record(raw: bytes, decoder: RecordDecoder, reading: Reading) -> Incoming:
     base = raw.find(b"\x1e", 24) + 1
     if not base:
         raise BadRecordError(f"{quoted(raw[:50].decode('latin-1'))} is not a MARC record")
-    marc.check_parts(raw.count(b"\x1f") + base // 12)
+    check_parts(raw.count(b"\x1f") + base // 12)
     data = raw[base:-1] if raw.endswith(b"\x1e\x1d") else raw[base:-1] + b"\x1e"
     head = raw[: base - 1].decode("latin-1")
     tags, data = _arrange(head[24:], data)
-    text = without_nul(decoder.decode(data, head[9] == "a"), job)
+    text = without_nul(decoder.decode(data, head[9] == "a"), reading)
     stated = _stated_length(raw)
-    wrong_length = stated != len(raw) and len(raw) <= marc.LONGEST
+    wrong_length = stated != len(raw) and len(raw) <= LONGEST
     try:
         if not text.isascii() and DOUBLE_ENCODED.search(text):
             if wrong_length:
                 raise BadRecordError("its text was encoded twice (Ã© for é); export it again")
-            job.note_record(DOUBLE_ENCODED_REMARK)
-        incoming = marc.from_delimited(head[:24], tags, text, job)
+            reading.note_record(DOUBLE_ENCODED_REMARK)
+        incoming = from_delimited(head[:24], tags, text, reading)
     except BadRecordError as error:
         if wrong_length and stated:
             raise BadRecordError(
@@ -98,7 +91,7 @@ def _record(raw: bytes, decoder: RecordDecoder, job: Job) -> Incoming:
             ) from error
         raise
     if wrong_length:
-        job.note_record("the length in the leader is wrong; read by the terminators")
+        reading.note_record("the length in the leader is wrong; read by the terminators")
     return incoming
 
 
@@ -113,7 +106,7 @@ def _arrange(directory: str, data: bytes) -> tuple[list[str], bytes]:
         return tags, data
     if (reordered := _by_offsets(directory, data)) is not None:
         return tags, reordered
-    if one_each and len(data) > marc.LONGEST:  # the offsets have wrapped around
+    if one_each and len(data) > LONGEST:  # the offsets have wrapped around
         return tags, data
     if (widened := _widened_tags(directory, data)) is not None:
         return widened, data

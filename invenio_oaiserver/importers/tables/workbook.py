@@ -11,9 +11,7 @@ from itertools import islice
 from typing import IO, Any
 from xml.parsers import expat
 
-from . import table
-from .job import BadFileError, Job, Records, quoted
-from .limits import (
+from ..limits import (
     MAX_HEADING_ROW,
     MAX_RECORD_PARTS,
     MAX_SHEET_ROWS,
@@ -21,8 +19,10 @@ from .limits import (
     MAX_WORKBOOK_STRINGS,
     MAX_XML_DEPTH,
 )
-from .source import Source, check_expansion
-from .xml_records import NO_ENTITIES, TOO_DEEP
+from ..reading import BadFileError, Reading, Records, quoted
+from ..source import Source, check_expansion
+from ..xml_records import NO_ENTITIES, TOO_DEEP
+from . import table
 
 _TOO_LARGE = f"is larger than the limit of {MAX_WORKBOOK_SIZE:,} bytes; save it as CSV"
 _EXACT_DIGITS = 15  # a spreadsheet turns the digits after these into zeros
@@ -32,7 +32,7 @@ _NEVER_READ = re.compile("xl/(?:calcChain|pivotCache/|media/)")
 _ESCAPED = re.compile("_x(00[01][0-9A-F])_")
 
 
-def read(source: Source[bytes], job: Job) -> Records:
+def read(source: Source[bytes], reading: Reading) -> Records:
     # openpyxl is slow to import, and most imports do not need it.
     from openpyxl import load_workbook
 
@@ -45,7 +45,7 @@ def read(source: Source[bytes], job: Job) -> Records:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
         with closing(book):
-            yield from _sheets(book, job)
+            yield from _sheets(book, reading)
 
 
 @contextmanager
@@ -63,31 +63,31 @@ def _library_errors() -> Iterator[None]:
         ) from error
 
 
-def _sheets(book: Any, job: Job) -> Records:
+def _sheets(book: Any, reading: Reading) -> Records:
     faults, tables = [], 0
     for sheet in book.worksheets:
         name = f"sheet {quoted(sheet.title)}"
         if sheet.sheet_state != "visible":
-            job.note_file(f"{name} is hidden, and not used")
+            reading.note_file(f"{name} is hidden, and not used")
             continue
         rows = _rows(sheet)
         seen = []
         for _, cells in islice(rows, MAX_HEADING_ROW):
             seen.append(cells)
-            if table.rank(cells, job)[0]:
+            if table.rank(cells, reading)[0]:
                 break
         else:
-            best = max(seen, key=lambda cells: table.rank(cells, job), default=[])
-            if table.rank(best, job)[1] > 1:
-                faults.append(BadFileError(str(table.no_id_column(best, job)), name))
+            best = max(seen, key=lambda cells: table.rank(cells, reading), default=[])
+            if table.rank(best, reading)[1] > 1:
+                faults.append(BadFileError(str(table.no_id_column(best, reading)), name))
             elif seen:
-                job.note_file(f"{name} has no id column with Dublin Core headings; not used")
+                reading.note_file(f"{name} has no id column with Dublin Core headings; not used")
             continue
         tables += 1
-        columns = table.Table(seen[-1], job, book.epoch.date())
+        columns = table.Table(seen[-1], reading, book.epoch.date())
         for number, cells in rows:
             if not columns.is_filler(cells):
-                yield job.attempt(f"{name}, row {number:,}", columns.record, cells)
+                yield reading.attempt(f"{name}, row {number:,}", columns.record, cells)
     if faults:
         raise faults[0]
     if not tables:

@@ -1,25 +1,18 @@
 """MARCXML, in any namespace or none, alone or inside another document."""
 
-from . import marc
-from .events import Incoming
-from .job import BadRecordError, Job, Records
-from .marc_plain import Field
-from .source import Source
-from .xml_records import (
-    Element,
-    RawRecord,
-    children,
-    local_name,
-    scan,
-    text_of,
-)
+from ..events import Incoming
+from ..reading import BadRecordError, Reading, Records
+from ..source import Source
+from ..xml_records import Element, RawRecord, children, local_name, scan, text_of
+from .plain import Field
+from .record import data_field, incoming
 
 
-def read(text: Source[str], job: Job, wrapped: bool) -> Records:
+def read(text: Source[str], reading: Reading, wrapped: bool) -> Records:
     """Read a collection; or records ``wrapped`` in records, as in an SRU response."""
     for found in scan(text, nested=wrapped):
         if isinstance(found, RawRecord):
-            yield job.attempt(found.place, _record, found, job)
+            yield reading.attempt(found.place, _record, found, reading)
 
 
 def find(root: Element) -> Element | None:
@@ -47,12 +40,12 @@ def parts(record: Element) -> tuple[str, list[Field]]:
             ]
             if not subfields and text_of(element).strip():
                 subfields = [{"a": text_of(element)}]
-            fields.append(marc.data_field(tag, element.get("ind1"), element.get("ind2"), subfields))
+            fields.append(data_field(tag, element.get("ind1"), element.get("ind2"), subfields))
     return leader, fields
 
 
-def _record(raw: RawRecord, job: Job) -> Incoming:
-    record = find(raw.parse(job))
+def _record(raw: RawRecord, reading: Reading) -> Incoming:
+    record = find(raw.parse(reading))
     if record is None:
         raise BadRecordError("it has no MARC fields")
-    return marc.incoming(*parts(record), job)
+    return incoming(*parts(record), reading)

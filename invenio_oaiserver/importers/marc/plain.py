@@ -4,8 +4,9 @@ import re
 import unicodedata
 from typing import Any
 
+from ..dublin_core import Plain
+
 Field = dict[str, Any]  # one field or subfield of MARC-in-JSON
-Plain = dict[str, str | list[str]]
 Rule = tuple[str, str, str | None]  # plain name, subfield codes, separator (None: a value each)
 
 

@@ -4,18 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..formats.shapes import kind_of
-from . import marc_plain
-from .events import Incoming
-from .job import (
-    BadFileError,
-    BadRecordError,
-    Job,
-    check_field_sizes,
-    quoted,
-)
-from .limits import MAX_FIELD_SIZE, MAX_RECORD_PARTS
-from .marc_plain import Field
+from ...formats.shapes import kind_of
+from ..events import Incoming
+from ..limits import MAX_FIELD_SIZE, MAX_RECORD_PARTS
+from ..reading import BadFileError, BadRecordError, Reading, check_field_sizes, quoted
+from .plain import Field, from_marc21, from_unimarc
 
 LONGEST = 99_999  # the most that a leader can state
 
@@ -37,7 +30,7 @@ def check_parts(count: int) -> None:
         raise BadRecordError(f"more than the limit of {MAX_RECORD_PARTS:,} fields and subfields")
 
 
-def from_delimited(leader: str, tags: list[str], text: str, job: Job) -> Incoming:
+def from_delimited(leader: str, tags: list[str], text: str, reading: Reading) -> Incoming:
     """Read fields as ISO 2709 writes them: 0x1F before a subfield, 0x1E after a field.
 
     Most of the time that reading takes is spent in this loop.
@@ -62,19 +55,21 @@ def from_delimited(leader: str, tags: list[str], text: str, job: Job) -> Incomin
         if len(head) == 2 and (subfields or tag.isdigit()):
             fields.append({tag: {"ind1": head[0], "ind2": head[1], "subfields": subfields}})
         else:
-            fields.append(_irregular_field(tag, head, subfields, job))
+            fields.append(_irregular_field(tag, head, subfields, reading))
             verbatim = False
-    return incoming(leader, fields, job, len(text.encode()) if verbatim else None)
+    return incoming(leader, fields, reading, len(text.encode()) if verbatim else None)
 
 
-def incoming(leader: str, fields: list[Field], job: Job, size: int | None = None) -> Incoming:
+def incoming(
+    leader: str, fields: list[Field], reading: Reading, size: int | None = None
+) -> Incoming:
     """A record that is named by its own control number."""
-    stored, deleted, kind = describe(leader, fields, job, size)
-    return Incoming(job.where, _control_number(fields, job), stored, deleted, kind=kind)
+    stored, deleted, kind = describe(leader, fields, reading, size)
+    return Incoming(reading.where, _control_number(fields, reading), stored, deleted, kind=kind)
 
 
 def describe(
-    leader: str, fields: list[Field], job: Job, size: int | None = None
+    leader: str, fields: list[Field], reading: Reading, size: int | None = None
 ) -> tuple[dict[str, Any], bool, str | None]:
     """A record's document, whether it is a deletion, and its kind.
 
@@ -88,25 +83,25 @@ def describe(
         size = len("\x1e".join(values).encode()) + 1
     if size > MAX_FIELD_SIZE:
         check_field_sizes(_values(fields))
-    leader = _whole_leader(leader, job)
+    leader = _whole_leader(leader, reading)
     deleted = leader[5] == "d"
-    if _is_unimarc(fields, job):
+    if _is_unimarc(fields, reading):
         whole = {"leader": leader, "fields": fields}
-        return {"unimarc": whole, **marc_plain.from_unimarc(leader, fields)}, deleted, None
+        return {"unimarc": whole, **from_unimarc(leader, fields)}, deleted, None
     # What depends on the carrier is set as it would be in UTF-8 and ISO 2709.
     base = 25 + 12 * len(fields)
     length = min(base + size + 1, LONGEST)
     leader = f"{length:05}{leader[5:9]}a22{min(base, LONGEST):05}{leader[17:20]}4500"
     kind = kind_of(leader)
-    plain = marc_plain.from_marc21(leader, fields, kind)
+    plain = from_marc21(leader, fields, kind)
     return {"marc": {"leader": leader, "fields": fields}, **plain}, deleted, kind
 
 
-def _irregular_field(tag: str, head: str, subfields: list[Field], job: Job) -> Field:
+def _irregular_field(tag: str, head: str, subfields: list[Field], reading: Reading) -> Field:
     if not subfields and not tag.isdigit():
         return {tag: head}  # a local control field, such as Aleph's FMT
     if head[2:].strip():
-        job.note_record("text that stood before the first subfield of a field was put in $a")
+        reading.note_record("text that stood before the first subfield of a field was put in $a")
         subfields.insert(0, {"a": head[2:]})
     return data_field(tag, head[:1], head[1:2], subfields)
 
@@ -124,34 +119,34 @@ def _values(fields: list[Field]) -> Iterator[str]:
                     yield code + value
 
 
-def _whole_leader(leader: str, job: Job) -> str:
+def _whole_leader(leader: str, reading: Reading) -> str:
     if len(leader) != 24:
         leader = leader.strip()
         if not leader:
-            job.note_record("there is no leader; taken to be a book")
+            reading.note_record("there is no leader; taken to be a book")
             return "00000nam a2200000   4500"
         if leader[0].isalpha():
             leader = f"00000{leader}"  # a blank length was trimmed away
         if len(leader) < 24 and (found := _SQUEEZED_LEADER.fullmatch(leader)):
             leader = f"{found[1]} a2200000{found[2]:3}4500"
-        job.note_record("the leader is not 24 characters long; made so")
+        reading.note_record("the leader is not 24 characters long; made so")
     return _BLANKS.sub(" ", leader[:24].ljust(24))
 
 
-def _is_unimarc(fields: list[Field], job: Job) -> bool:
-    if job.options.marc_flavour:
-        return job.options.marc_flavour == "unimarc"
+def _is_unimarc(fields: list[Field], reading: Reading) -> bool:
+    if reading.options.marc_flavour:
+        return reading.options.marc_flavour == "unimarc"
     for field in fields:
         if "008" in field or "245" in field:
             return False
     if not any("200" in field for field in fields):
         return False
-    raise BadRecordError(_UNIMARC) if job.accepted else BadFileError(_UNIMARC, job.place)
+    raise BadRecordError(_UNIMARC) if reading.accepted else BadFileError(_UNIMARC, reading.place)
 
 
-def _control_number(fields: list[Field], job: Job) -> str:
+def _control_number(fields: list[Field], reading: Reading) -> str:
     tag, code = "001", None
-    if named := job.options.id_field:
+    if named := reading.options.id_field:
         if not (found := _ID_FIELD.fullmatch(named)):
             raise BadFileError(
                 f"holds MARC, so --id-field must be a tag such as 001 or 035a, not {quoted(named)}"

@@ -1,0 +1,1 @@
+"""MARC records, in each of their carriers."""
