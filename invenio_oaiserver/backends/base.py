@@ -19,7 +19,7 @@ from ..ledger.write import Rendition
 from ..repository import Repository
 from ..sets.catalog import Catalog
 from ..tags import has_tags, tagged_id, tagged_sets, with_tags
-from .intake import embed
+from .embedding import embed
 from .stored import RecordTable, Stored
 
 logger = logging.getLogger(__name__)

@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from uuid import UUID
 
@@ -17,13 +17,11 @@ from ..ledger.write import Entry, Rendition, Row, Withdrawal, erase_remains, fin
 from ..repository import Repository, fingerprints, joint_fingerprint
 from ..syntax import MAX_NAME_LENGTH, is_uri
 from .anonymity import anonymously
+from .embedding import Loader, embed, providers_of, unloaded
 
 logger = logging.getLogger(__name__)
 
 _NO_LINKS = Links()
-
-Loader = Callable[[Collection[UUID]], Mapping[UUID, Document]]
-"""Gives the documents of those of some records that are exposed."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +35,7 @@ class Candidate:
     renditions: Mapping[str, Rendition] = field(default_factory=dict)  # made ahead, by an import
 
 
-def render(each: Format, source: Source) -> Rendition:
+def _render(each: Format, source: Source) -> Rendition:
     """Serialize a record in a stored format. A failure is an outcome, not an exception."""
     fingerprint = each.fingerprint or ""
     try:
@@ -59,36 +57,6 @@ def is_exposable(identifier: str) -> bool:
         MAX_NAME_LENGTH,
     )
     return False
-
-
-def embed(
-    sources: Sequence[Source], wanted: Sequence[Links], load: Loader
-) -> tuple[list[Source], list[set[Provider]]]:
-    """The sources with the records that they embed, in two queries, and the providers of each."""
-    found = links.providers({key for each in wanted for key in each.wants})
-    if not found:
-        return list(sources), [set() for _ in sources]
-    documents = load({p.record_id for some in found.values() for p in some})
-    loaded = {
-        p: Source(p.identifier, p.record_id, documents[p.record_id])
-        for some in found.values()
-        for p in some
-        if p.record_id in documents
-    }
-    of_each = [
-        _providers_of(source.record_id.bytes, each.wants, found)
-        for source, each in zip(sources, wanted, strict=True)
-    ]
-    return [
-        replace(source, linked=tuple(loaded[p] for p in sorted(some) if p in loaded))
-        for source, some in zip(sources, of_each, strict=True)
-    ], of_each
-
-
-def _providers_of(
-    record_key: bytes, keys: Iterable[str], found: Mapping[str, set[Provider]]
-) -> set[Provider]:
-    return {p for key in keys for p in found.get(key, ()) if p.record_key != record_key}
 
 
 class Intake:
@@ -132,7 +100,7 @@ class Intake:
                 candidates, sources, wanted, providers, strict=True
             ):
                 row, key = self._named.get(source.identifier), source.record_id.bytes
-                absent = _absent(source, embedded)
+                absent = unloaded(source, embedded)
                 self._absent |= absent
                 # A linked record that the index has merely mislaid must cause no departure.
                 kept = filter(self._addon.owns, row.sets.split()) if absent and row else ()
@@ -152,7 +120,7 @@ class Intake:
                     if its_links.wants:  # readers take its datestamp for the age of what it embeds
                         due = set(stored)
                 made = {} if source.linked else candidate.renditions
-                renditions = {p: made.get(p) or render(self._formats[p], source) for p in due}
+                renditions = {p: made.get(p) or _render(self._formats[p], source) for p in due}
                 self._entries[source.identifier] = replace(entry, renditions=renditions)
                 self._embedded[key] = embedded
 
@@ -262,7 +230,7 @@ class Intake:
         return {
             e.record_key
             for e in entries
-            if _providers_of(e.record_key, e.links.wants, now) != self._embedded[e.record_key]
+            if providers_of(e.record_key, e.links.wants, now) != self._embedded[e.record_key]
         }
 
     def _pass_on(self, entries: Sequence[Entry]) -> None:
@@ -280,11 +248,6 @@ class Intake:
         if absent := {p for p in self._absent if p.identifier not in self._withdrawals}:
             links.await_return(absent & {p for e in entries for p in self._embedded[e.record_key]})
             outbox.add_records(_ids({p.record_key for p in absent} - self._keys))
-
-
-def _absent(source: Source, providers: set[Provider]) -> set[Provider]:
-    loaded = {each.identifier for each in source.linked}
-    return {each for each in providers if each.identifier not in loaded}
 
 
 def _ids(keys: Iterable[bytes]) -> list[UUID]:

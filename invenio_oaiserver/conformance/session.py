@@ -1,5 +1,6 @@
 """Asks questions of an endpoint, and holds each answer to the rules of a single response."""
 
+import re
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ from .rules import Rule
 from .transport import BusyError, NoAnswerError, Reply, TooLargeError, Transport, http_date
 
 UNANSWERED_LIMIT = 3
+
+_WEB_PAGE = re.compile(rb"(?:\xef\xbb\xbf)?\s*<(?:!doctype\s+html|html)\b", re.IGNORECASE)
 
 
 class StoppedError(Exception):
@@ -115,9 +118,15 @@ class _UnreadableError(Exception):
 
 def _document(reply: Reply) -> etree._Element:
     try:
-        root = parse(reply.unpacked())
+        body = reply.unpacked()
     except zlib.error as error:
         raise _UnreadableError(Rule.COMPRESSION, f"bad {reply.encoding}: {error}") from None
+    if _WEB_PAGE.match(body):
+        raise _UnreadableError(
+            Rule.ROOT, "this is a web page; a base URL often ends in /oai2d, /oai or /oai/request"
+        )
+    try:
+        root = parse(body)
     except etree.XMLSyntaxError as error:
         raise _UnreadableError(Rule.XML, error.msg) from None
     if root.tag != f"{{{NS_OAIPMH}}}OAI-PMH":

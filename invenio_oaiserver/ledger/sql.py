@@ -56,12 +56,12 @@ def rows_by_index(query: sa.Select[Any], values: Mapping[str, Any]) -> Sequence[
     return rows
 
 
-def upsert(table: sa.Table) -> sa.Executable:
-    """An insert that replaces the row with the same primary key."""
+def upsert(table: sa.Table, **merged: sa.ColumnElement[Any]) -> sa.Executable:
+    """An insert that replaces the row with the same primary key, apart from ``merged`` columns."""
     insert = (sqlite if is_sqlite() else postgresql).insert(table)
     statement: sa.Executable = insert.on_conflict_do_update(
         index_elements=list(table.primary_key),
-        set_={c.name: insert.excluded[c.name] for c in table.c if not c.primary_key},
+        set_={c.name: insert.excluded[c.name] for c in table.c if not c.primary_key} | merged,
     )
     return statement
 

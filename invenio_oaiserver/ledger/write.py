@@ -1,4 +1,4 @@
-"""The one function that writes items, in bulk, and the rules for when a datestamp moves."""
+"""Writing items in bulk, and the rules for when a datestamp moves."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,7 +13,7 @@ from ..items import Document, Stamp
 from ..syntax import lineage
 from . import links
 from .links import Links
-from .lock import next_stamp
+from .lock import hold_lock, next_stamp
 from .sql import execute, execute_many, rows_in, upsert
 from .tables import Outcome, item, member, rendition
 
@@ -104,6 +104,19 @@ def write(entries: Sequence[Entry], withdrawals: Sequence[Withdrawal]) -> None:
     )
 
 
+def write_departures(seen_in: Mapping[str, Iterable[str]]) -> None:
+    """Stamp a departure from each set in which an item, by its identifier, was and no longer is."""
+    hold_lock()
+    left = [
+        {"item_id": row.id, "spec": spec}
+        for row in find_rows("identifier", seen_in)
+        for spec in _with_ancestors(seen_in[row.identifier]) - _with_ancestors(row.sets.split())
+    ]
+    if left:
+        _delete_members(left)
+        execute_many(member.insert().values(stamp=next_stamp(), departed=True), left)
+
+
 def erase_remains(rows: Iterable[Row]) -> None:
     """Forget the last content of deleted items. Their headers stay as they are."""
     statement = item.update().where(item.c.id == sa.bindparam("item")).values(remains=None)
@@ -188,22 +201,24 @@ def _write_members(
     changes: Sequence[Entry | Withdrawal], stamps: Mapping[str, Stamp], ids: Mapping[str, int]
 ) -> None:
     """Restamp each membership. One that ends becomes a departure, which keeps this stamp."""
-    stale, fresh = [], []
+    rows = []
     for change in changes:
         item_id, stamp = ids[change.identifier], stamps[change.identifier]
         inside = _with_ancestors(change.sets)
-        for spec in inside | _with_ancestors(change.row.sets.split() if change.row else ()):
-            fresh.append(
-                {"spec": spec, "stamp": stamp, "item_id": item_id, "departed": spec not in inside}
-            )
-            if change.row:
-                stale.append({"item": item_id, "set": spec})
-    # The concatenation keeps the planner from scanning a whole set by the primary key.
-    is_stale = (member.c.item_id == sa.bindparam("item")) & (
-        member.c.spec.concat("") == sa.bindparam("set")
-    )
-    execute_many(member.delete().where(is_stale), stale)
-    execute_many(member.insert(), fresh)
+        rows += [
+            {"spec": spec, "stamp": stamp, "item_id": item_id, "departed": spec not in inside}
+            for spec in inside | _with_ancestors(change.row.sets.split() if change.row else ())
+        ]
+    known = {change.row.id for change in changes if change.row}
+    _delete_members([row for row in rows if row["item_id"] in known])
+    execute_many(member.insert(), rows)
+
+
+def _delete_members(rows: Sequence[Mapping[str, Any]]) -> None:
+    c = member.c  # the concatenation keeps the planner from scanning a whole set by the primary key
+    is_it = (c.item_id == sa.bindparam("item")) & (c.spec.concat("") == sa.bindparam("set"))
+    keys = [{"item": row["item_id"], "set": row["spec"]} for row in rows]
+    execute_many(member.delete().where(is_it), keys)
 
 
 def _write_renditions(

@@ -34,6 +34,15 @@ def test_failure_names_the_request_the_rule_and_the_section(serve):
     assert f"  GET {url}?verb=ListIdentifiers&metadataPrefix=oai_dc&set=a\n" in result.output
 
 
+def test_web_page_is_called_that_and_not_broken_xml(serve):
+    def alter(exchange):
+        exchange.text = "<!DOCTYPE html>\n<title>Our library</title><p>Welcome<br>"
+
+    result = invoke(serve(alter=alter))
+    assert result.exit_code == 1
+    assert "this is a web page; a base URL often ends in /oai2d" in result.output
+
+
 def test_json_report(serve):
     url = serve(Repository("forgets deletions"))
     result = invoke(url, "--json")

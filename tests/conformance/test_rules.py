@@ -81,7 +81,7 @@ FAILURES = {
     "Latin-1": ("xml", swap("UTF-8", "ISO-8859-1")),
     "own entity": ("xml", {"alter": declare_entity}),
     "unescaped echo": ("xml", swap("&lt;", "<")),
-    "a web page": ("root", http(text="<html/>")),
+    "another root": ("root", http(text="<feed/>")),
     "own schema": ("root", swap("OAI-PMH.xsd", "ours.xsd")),
     "responseDate without Z": ("response-date", swap("Z</responseDate", "</responseDate")),
     "responseDate in local time": ("response-date", fault("local time")),

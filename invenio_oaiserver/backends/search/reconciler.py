@@ -16,12 +16,13 @@ from ...datestamps import DAY, HOUR
 from ...ledger import read
 from ...ledger.lock import clock, hold_lock
 from ...ledger.sql import chunks
+from ...ledger.write import write_departures
 from ..intake import Candidate, Intake
 from .cluster import Shard
 from .completeness import MOST_FEW, is_few
 from .mapping import check_mapping
 from .progress import note_progress, read_progress
-from .sightings import Sighting, forget, sightings, write_departures
+from .sightings import Sighting, forget, sets_seen, sightings
 from .survey import Survey
 
 logger = logging.getLogger(__name__)
@@ -91,7 +92,7 @@ def _settle_sightings(survey: Survey) -> bool:
         settled = [each for each in seen if each.record_id not in doubtful]
         forget(settled)
         intake.write()
-        write_departures(settled)
+        write_departures(sets_seen(settled))
         db.session.commit()
         has_doubts |= bool(doubtful)
     return has_doubts

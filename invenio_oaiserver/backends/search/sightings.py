@@ -11,14 +11,10 @@ from uuid import UUID, uuid4
 
 import sqlalchemy as sa
 from invenio_db import db
-from sqlalchemy.dialects import postgresql, sqlite
 
 from ...items import Item
-from ...ledger.lock import hold_lock, next_stamp
-from ...ledger.sql import CHUNK, execute, execute_many, is_sqlite
-from ...ledger.tables import member, sighting
-from ...ledger.write import find_rows
-from ...syntax import lineage
+from ...ledger.sql import CHUNK, execute, execute_many, upsert
+from ...ledger.tables import sighting
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,16 +42,10 @@ def note_sightings(items: Iterable[Item]) -> None:
 
 
 def _upsert_keeping_sets() -> sa.Executable:
-    insert = (sqlite if is_sqlite() else postgresql).insert(sighting)
-    new = insert.excluded
+    new = sa.literal_column("excluded.sets", sa.Text)
     # The same sets again must not make the row grow.
-    earlier = sa.func.replace(" " + sighting.c.sets + " ", " " + new.sets + " ", " ")
-    sets = sa.func.trim(earlier.concat(new.sets))
-    statement: sa.Executable = insert.on_conflict_do_update(
-        index_elements=list(sighting.primary_key),
-        set_={"identifier": new.identifier, "sets": sets, "nonce": new.nonce},
-    )
-    return statement
+    earlier = sa.func.replace(" " + sighting.c.sets + " ", " " + new + " ", " ")
+    return upsert(sighting, sets=sa.func.trim(earlier.concat(new)))
 
 
 def sightings() -> Iterator[list[Sighting]]:
@@ -75,19 +65,9 @@ def forget(settled: Iterable[Sighting]) -> None:
     execute_many(sighting.delete().where(same), rows)
 
 
-def write_departures(settled: Iterable[Sighting]) -> None:
-    """Stamp a departure from each set in which an item was seen and no longer is."""
-    hold_lock()
+def sets_seen(some: Iterable[Sighting]) -> dict[str, set[str]]:
+    """For each identifier, the sets that it was seen in."""
     seen_in = defaultdict[str, set[str]](set)
-    for each in settled:
-        seen_in[each.identifier].update(*map(lineage, each.sets.split()))
-    left = [
-        {"item_id": row.id, "spec": spec}
-        for row in find_rows("identifier", seen_in)
-        for spec in seen_in[row.identifier].difference(*map(lineage, row.sets.split()))
-    ]
-    if left:
-        c = member.c  # the concatenation keeps the planner from scanning the whole set
-        same = (c.item_id == sa.bindparam("item_id")) & (c.spec.concat("") == sa.bindparam("spec"))
-        execute_many(member.delete().where(same), left)
-        execute_many(member.insert().values(stamp=next_stamp(), departed=True), left)
+    for each in some:
+        seen_in[each.identifier].update(each.sets.split())
+    return seen_in

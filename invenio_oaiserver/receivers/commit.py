@@ -1,0 +1,56 @@
+"""Writing the ledger as the last step of a transaction, and starting on the jobs after it."""
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Session, SessionTransaction
+
+from ..jobs import DRAINING
+from ..ledger import outbox
+from ..ledger.lock import begin_commit
+from ..proxies import find_oaiserver
+from ..repository import CHANGED_SETS
+from .orm import as_current
+from .records import NOTED, SEALED, write_records
+from .sets import write_sets
+
+_UNFINISHED = "oaiserver.unfinished"
+_COMMITTED = "oaiserver.committed"
+
+
+@sa.event.listens_for(Session, "before_commit")
+def _before_commit(session: Session) -> None:
+    server = find_oaiserver()
+    if not server or session.in_nested_transaction():  # the release of a savepoint fires it too
+        return
+    info = session.info
+    if _UNFINISHED in info:  # SQLAlchemy would let a second call commit half of the ledger's rows
+        raise sa.exc.PendingRollbackError("An earlier commit failed; call rollback() first.")
+    session.flush()
+    if NOTED in info or CHANGED_SETS in info:
+        info[_UNFINISHED] = True
+        with as_current(session):
+            write_records(server.backend, info.pop(NOTED, {}))
+            write_sets(info.get(CHANGED_SETS))
+            if outbox.next_due():  # perhaps left by a process that was killed
+                info.setdefault(outbox.QUEUED, [])
+        del info[_UNFINISHED]
+    info[SEALED] = True
+    begin_commit(session)
+
+
+@sa.event.listens_for(Session, "after_commit")
+def _after_commit(session: Session) -> None:
+    if outbox.QUEUED in session.info and not session.in_nested_transaction():
+        session.info[_COMMITTED] = True
+
+
+@sa.event.listens_for(Session, "after_transaction_end")
+def _after_transaction(session: Session, transaction: SessionTransaction) -> None:
+    """Only here may SQL be sent again, and is the connection free for another session."""
+    if transaction.parent is not None:
+        return
+    info = session.info
+    queued, committed = info.pop(outbox.QUEUED, []), info.pop(_COMMITTED, False)
+    for key in (NOTED, CHANGED_SETS, SEALED, _UNFINISHED):
+        info.pop(key, None)
+    if committed and not info.get(DRAINING) and (server := find_oaiserver()):
+        server.dispatcher.dispatch(queued)

@@ -1,0 +1,33 @@
+"""What the listeners need of SQLAlchemy."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import sqlalchemy as sa
+from invenio_db import db
+from sqlalchemy.orm import Session, object_session
+
+
+def switch(on: bool, target: Any, name: str, listener: Any) -> None:
+    """Attach or detach a listener, unless that is done."""
+    if on and not sa.event.contains(target, name, listener):
+        sa.event.listen(target, name, listener, propagate=True)
+    elif not on and sa.event.contains(target, name, listener):
+        sa.event.remove(target, name, listener)
+
+
+def session_of(target: Any) -> Session:
+    """The session that is flushing an object."""
+    return object_session(target) or db.session()
+
+
+@contextmanager
+def as_current(session: Session) -> Iterator[None]:
+    """Have ``db.session`` stand for a session that the host may have made itself."""
+    usual = db.session()
+    db.session.registry.set(session)
+    try:
+        yield
+    finally:
+        db.session.registry.set(usual)
