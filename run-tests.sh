@@ -25,4 +25,4 @@ step ruff format --check
 step mypy
 step lint-imports
 step python -m sphinx -q -E -W --keep-going docs docs/_build/html
-step python -m pytest -n 2 --cov=invenio_oaiserver --cov-report=term-missing:skip-covered "$@"
+step python -m pytest -n 2 "$@"

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 from uuid import UUID, uuid4
 from weakref import WeakKeyDictionary
 
@@ -36,14 +36,22 @@ class Pace(Enum):
     SHARED = auto()  # those that are due, for a limited time, leaving other drains the next one
 
 
-def run(backend: Backend, job: Job) -> bool:
+class End(IntEnum):
+    """How a job's run ended."""
+
+    FAILED = 0
+    DONE = 1
+    BEATEN = 2  # another runner finished it first
+
+
+def run(backend: Backend, job: Job) -> End:
     """Do one job in one transaction. If it fails, it stays in the outbox with the reason."""
     try:
         _step_with_others(backend, job)
-        if outbox.finish(job):
-            db.session.commit()
-        else:
+        if not outbox.finish(job):
             db.session.rollback()
+            return End.BEATEN
+        db.session.commit()
     except Exception as error:
         db.session.rollback()
         logger.warning(
@@ -53,8 +61,8 @@ def run(backend: Backend, job: Job) -> bool:
         )
         outbox.fail(job if backend.is_outage(error) else _one_by_one(backend, job), error)
         db.session.commit()
-        return False
-    return True
+        return End.FAILED
+    return End.DONE
 
 
 def drain(backend: Backend, pace: Pace = Pace.DUE) -> None:
@@ -68,7 +76,10 @@ def drain(backend: Backend, pace: Pace = Pace.DUE) -> None:
         if pace is Pace.SHARED:
             outbox.put_off(job, _SHARED_SECONDS)
             db.session.commit()
-        after, failures = job.id, 0 if run(backend, job) else failures + 1
+        end = run(backend, job)
+        after, failures = job.id, failures + 1 if end is End.FAILED else 0
+        if end is End.BEATEN and pace is not Pace.SHARED:
+            hurried = outbox.last_id()  # the winner has put off the records that this run held
     db.session.rollback()
 
 

@@ -100,7 +100,7 @@ def _note(
         outbox.add_late(connection, record_id)  # no step of ours is left before this commit
         return
     note = session.info.setdefault(NOTED, {}).setdefault(record_id, _Note(before))
-    if after and tagged_id(after) and backend.repository.settings["TAGNOTED"]:
+    if after and tagged_id(after) and backend.repository.settings["TAG_RECORDS"]:
         with as_current(session):
             [target.json], note.generation = backend.tag([(before, after)])
 

@@ -1,7 +1,5 @@
 """Records as the catalogue's formats read them: by their MARCXML, whatever their shape."""
 
-import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +8,7 @@ from lxml import etree
 
 from ..errors import UnavailableError
 from ..formats.base import Render
+from ..formats.isbd import trimmed
 from ..items import Source
 from ..xmltext import NS_MARC, parse
 from .entries import Entry, number_of, read_entry
@@ -17,7 +16,6 @@ from .shape import MarcShape, is_heading
 
 _RECORD, _CONTROL, _DATA = (f"{{{NS_MARC}}}{n}" for n in ("record", "controlfield", "datafield"))
 _NAME_CODES = "abcdfgklmnopqrstvxyz"
-_FULL_STOP = re.compile(r"(?<=[\w)\]]{2})(?<!\b[JS]r)(?<!\b(?:Inc|Ltd|etc))\.\Z")
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,5 +121,4 @@ def _field(element: etree._Element) -> Field:
 
 
 def _trimmed(text: str) -> str:
-    phrase = " ".join(unicodedata.normalize("NFC", text).split())
-    return _FULL_STOP.sub("", phrase.rstrip(" /:;,="))
+    return trimmed(" ".join(text.split()))

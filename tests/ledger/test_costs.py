@@ -108,7 +108,7 @@ def test_page_takes_the_same_few_statements_whatever_its_size(home):
             token = harvester.ask("ListRecords", metadataPrefix="marc21", **arguments).token
             counts.add(count_statements(harvester.ask, "ListRecords", resumptionToken=token))
     [count] = counts
-    assert count <= (8 if "postgresql" in app.config["SQLALCHEMY_DATABASE_URI"] else 5)
+    assert count <= (6 if "postgresql" in app.config["SQLALCHEMY_DATABASE_URI"] else 3)
 
 
 def test_import_takes_the_same_statements_for_few_records_as_for_a_chunk(home):

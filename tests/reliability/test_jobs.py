@@ -102,6 +102,25 @@ def test_job_that_two_runners_hold_takes_effect_once(database_site):
     assert site.moved_since(stamps) == []
 
 
+def test_record_that_a_jobs_two_runners_contend_for_is_tagged(make_site, make_writer, monkeypatch):
+    site = make_site("postgresql")
+    pending_set(site, "a")
+    backend, rival = site.state.backend, make_writer(site)
+    with jobs.draining():
+        jobs.run(backend, outbox.next_due())  # finds the record, and leaves a job to tag it
+        retag = backend.retag
+
+        def retag_and_be_beaten(*arguments):
+            monkeypatch.setattr(backend, "retag", retag)
+            documents = retag(*arguments)
+            rival.do(jobs.drain, backend)
+            return documents
+
+        monkeypatch.setattr(backend, "retag", retag_and_be_beaten)
+        jobs.drain(backend)
+    assert site.load("a")["_oai"]["sets"] == ["red"]
+
+
 def test_tasks_called_by_hand_do_their_work(database_site):
     site = database_site
     site.save("a", "b", subject="red")

@@ -1,9 +1,9 @@
 """The plain fields that stand beside a MARC record, for set patterns and for pages."""
 
 import re
-import unicodedata
 from typing import Any
 
+from ...formats.isbd import trimmed
 from ..dublin_core import Plain
 
 Field = dict[str, Any]  # one field or subfield of MARC-in-JSON
@@ -60,8 +60,6 @@ _TYPES = {
 }
 _UNIMARC_TYPES = _TYPES | {"b": "Text", "l": "Software", "m": "Collection"}
 _YEAR = re.compile(r"(?<!\d)[12]\d{3}(?!\d)")
-_KEEPS_ITS_STOP = re.compile(r"(?<=\b[^\W\d])|(?<=\.\.)|(?<=\b(?:Jr|Sr|Co))|(?<=\b(?:Inc|Ltd|etc))")
-_NON_SORTING = re.compile("[\x88\x89\x98\x9c]")
 
 
 def from_marc21(leader: str, fields: list[Field], kind: str) -> Plain:
@@ -104,7 +102,7 @@ def _collect(fields: list[Field], rules: dict[str, Rule]) -> Plain:
                 if code in codes:
                     values.append(subfield[code])
         for value in values if glue is None else (glue.join(values),):
-            if value := _trimmed(value):
+            if value := trimmed(value):
                 found.setdefault(name, {})[value] = None
     return {
         name: next(iter(values)) if name == "title" else list(values)
@@ -122,13 +120,3 @@ def _first(fields: list[Field], tag: str, code: str | None = None) -> str:
                 if code in subfield:
                     return str(subfield[code])
     return ""
-
-
-def _trimmed(value: str) -> str:
-    """Without the ISBD punctuation at its end, but with the stop of an initial."""
-    if not value.isascii():
-        value = unicodedata.normalize("NFC", _NON_SORTING.sub("", value))
-    value = value.strip().rstrip(" /:;,=")
-    if value[-1:] == "." and not _KEEPS_ITS_STOP.match(value, len(value) - 1):
-        return value[:-1].rstrip()
-    return value
