@@ -68,13 +68,13 @@ def renderers(monkeypatch):
 @pytest.fixture
 def under_lock(monkeypatch):
     """The prefix of each rendition that was not made ahead."""
-    prefixes, original = [], intake.render
+    prefixes, original = [], intake._render
 
     def counted(each, source):
         prefixes.append(each.prefix)
         return original(each, source)
 
-    monkeypatch.setattr(intake, "render", counted)
+    monkeypatch.setattr(intake, "_render", counted)
     return prefixes
 
 
