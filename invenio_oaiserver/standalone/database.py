@@ -41,7 +41,10 @@ def engine_options(uri: str) -> dict[str, Any]:
     if name == "sqlite":
         return {"connect_args": {"timeout": _BUSY_SECONDS}}
     if name == "postgresql":
-        connect_args = {"options": "-c timezone=UTC", "connect_timeout": 5}
+        # These arguments outrank the URL and libpq's variables, so they take in what those say.
+        options = url.query.get("options", os.environ.get("PGOPTIONS", ""))
+        timeout = url.query.get("connect_timeout", os.environ.get("PGCONNECT_TIMEOUT", 5))
+        connect_args = {"options": f"{options} -c timezone=UTC", "connect_timeout": timeout}
         return {"pool_pre_ping": True, "connect_args": connect_args}
     raise SettingError("SQLALCHEMY_DATABASE_URI must start with sqlite:/// or postgresql://")
 

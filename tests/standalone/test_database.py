@@ -83,3 +83,19 @@ def test_database_of_a_newer_release_is_refused(tmp_path):
     with closing(sqlite3.connect(tmp_path / "oaiserver.sqlite")) as connection, connection:
         connection.execute("UPDATE alembic_version SET version_num = 'from-the-future'")
     assert "newer release" in home.run("status", status=1).stderr
+
+
+@pytest.mark.parametrize("place", ["url", "environment"])
+def test_operators_connection_options_are_kept(tmp_path, postgres_database, monkeypatch, place):
+    url, options = sa.make_url(postgres_database), "-c statement_timeout=7min -c timezone=CET"
+    if place == "url":
+        url = url.update_query_dict({"options": options, "connect_timeout": "17"})
+    else:
+        monkeypatch.setenv("PGOPTIONS", options)
+        monkeypatch.setenv("PGCONNECT_TIMEOUT", "17")
+    home = Home(tmp_path / "home", f'SQLALCHEMY_DATABASE_URI = "{url.render_as_string(False)}"')
+    with create_app(home.folder).app_context():
+        show = db.session.connection().exec_driver_sql
+        assert show("SHOW statement_timeout").scalar() == "7min"
+        assert show("SHOW timezone").scalar() == "UTC"
+        assert " connect_timeout=17" in db.session.connection().connection.dsn
