@@ -13,6 +13,12 @@ T = TypeVar("T")
 CHUNK = 1000
 """Rows that one step handles. SQLite binds at most 32,766 values to a statement."""
 
+# Until the end of the transaction. NULL brings back the default.
+_SET_PLANNER = sa.text(
+    "SELECT set_config('enable_sort', :sort, true),"
+    " set_config('max_parallel_workers_per_gather', :workers, true)"
+)
+
 
 def connection() -> sa.Connection:
     """The connection of the session's transaction."""
@@ -44,15 +50,16 @@ def rows_by_index(query: sa.Select[Any], values: Mapping[str, Any]) -> Sequence[
     """The first rows of a query, read off the index that has their order.
 
     Until its statistics know of a new set or import, PostgreSQL would sort all that follows.
+    On large tables it would start parallel workers, which takes longer than reading the rows.
     SQLite's rows come as its driver gives them, in two thirds of the time: a truth value is 0 or 1.
     """
     current = connection()
     if current.dialect.name == "sqlite":
         with current.execute(query, values) as result:
             return result.cursor.fetchall()
-    current.exec_driver_sql("SET LOCAL enable_sort = off")
+    current.execute(_SET_PLANNER, {"sort": "off", "workers": "0"})
     rows = current.execute(query, values).all()
-    current.exec_driver_sql("SET LOCAL enable_sort TO DEFAULT")
+    current.execute(_SET_PLANNER, {"sort": None, "workers": None})
     return rows
 
 

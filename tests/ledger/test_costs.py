@@ -9,6 +9,8 @@ from invenio_db import db
 from invenio_records import Record
 
 from benchmarks.records import small
+from invenio_oaiserver.ledger.sql import rows_by_index
+from invenio_oaiserver.ledger.tables import item
 from invenio_oaiserver.models import OAISet
 from invenio_oaiserver.standalone.app import create_app
 from tests.support.site import PREFIX, client_harvester
@@ -96,6 +98,29 @@ def test_requests_seek_their_rows_by_index_at_any_depth(home):
     one = {"identifier": f"{PREFIX}00000007", "metadataPrefix": "oai_dc"}
     plan = ask_with_plan(harvester, "GetRecord", **one)[1]
     assert not re.search(r"\bSCAN\b|Seq Scan", plan), plan
+
+
+@pytest.mark.parametrize("home", ["postgresql"], indirect=True)
+def test_page_starts_no_parallel_workers(home, monkeypatch):
+    add(home, range(10))
+    with create_app(home.folder).app_context():
+        version = db.session.connection().dialect.server_version_info
+    # The planner then uses workers wherever it may, as it does on a million records.
+    name = "debug_parallel_query" if version >= (16,) else "force_parallel_mode"
+    monkeypatch.setenv("PGOPTIONS", f"-c {name}=on")
+    harvester = client_harvester(create_app(home.folder))
+    for arguments in ({}, {"set": "large"}):
+        plan = ask_with_plan(harvester, "ListRecords", metadataPrefix="oai_dc", **arguments)[1]
+        assert "Gather" not in plan, plan
+
+
+@pytest.mark.parametrize("home", ["postgresql"], indirect=True)
+def test_page_leaves_the_planner_as_it_was(home):
+    add(home, range(2))
+    with create_app(home.folder).app_context():
+        before = db.session.execute(sa.text("SHOW ALL")).all()
+        assert len(rows_by_index(sa.select(item.c.id), {})) == 2
+        assert db.session.execute(sa.text("SHOW ALL")).all() == before
 
 
 def test_page_takes_the_same_few_statements_whatever_its_size(home):
