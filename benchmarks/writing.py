@@ -17,10 +17,10 @@ import regex
 from invenio_db import db
 from invenio_records import Record
 
-from invenio_oaiserver.importers.events import Incoming
-from invenio_oaiserver.importers.files import read_file
-from invenio_oaiserver.importers.reading import ReadOptions
 from invenio_oaiserver.models import OAISet
+from invenio_oaiserver.readers.events import Incoming
+from invenio_oaiserver.readers.file_context import ReadOptions
+from invenio_oaiserver.readers.files import read_file
 from invenio_oaiserver.standalone.app import create_app
 
 from .client import side_by_side, timed

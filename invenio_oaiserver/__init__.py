@@ -7,15 +7,15 @@ if TYPE_CHECKING:
     from .ext import InvenioOAIServer
     from .proxies import current_oaiserver
 
-__version__ = "6.1.0"
+__version__ = "6.2.0"
 
 __all__ = ("InvenioOAIServer", "__version__", "current_oaiserver")
 
-_HOMES = {"InvenioOAIServer": ".ext", "current_oaiserver": ".proxies"}
+_MODULES = {"InvenioOAIServer": ".ext", "current_oaiserver": ".proxies"}
 
 
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that `oaiserver --help` does not wait for SQLAlchemy.
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+    return getattr(import_module(_MODULES[name], __name__), name)

@@ -1,8 +1,10 @@
 """The settings and their defaults. The configuration page of the docs explains each."""
 
+from pathlib import Path
 from typing import Any
 
-from .formats.builtin import DEFAULT_FORMATS
+_DUMPS_ETREE = "invenio_oaiserver.utils:dumps_etree"
+_OAI_DC_STYLESHEET = Path(__file__).resolve().parent / "static" / "xsl" / "MARC21slim2OAIDC.xsl"
 
 # What Identify says
 OAISERVER_REPOSITORY_NAME: str | None = None
@@ -27,7 +29,18 @@ OAISERVER_ALLOW_DELETED_DATA = False
 OAISERVER_MIXED_GRANULARITY = False
 
 # Formats
-OAISERVER_METADATA_FORMATS = DEFAULT_FORMATS
+OAISERVER_METADATA_FORMATS: dict[str, dict[str, Any]] = {
+    "oai_dc": {
+        "serializer": (_DUMPS_ETREE, {"xslt_filename": str(_OAI_DC_STYLESHEET)}),
+        "schema": "http://www.openarchives.org/OAI/2.0/oai_dc.xsd",
+        "namespace": "http://www.openarchives.org/OAI/2.0/oai_dc/",
+    },
+    "marc21": {
+        "serializer": (_DUMPS_ETREE, {}),
+        "schema": "http://www.loc.gov/standards/marcxml/schema/MARC21slim.xsd",
+        "namespace": "http://www.loc.gov/MARC21/slim",
+    },
+}
 OAISERVER_EXTRA_FORMATS: list[str] = []
 OAISERVER_ABOUT: list[Any] = []
 OAISERVER_RIGHTS: str | None = None

@@ -10,14 +10,17 @@ from typing import Any
 from flask import Flask, current_app
 from werkzeug.utils import import_string
 
-from . import receivers
-from .addon import Addon
+from . import (
+    receivers,
+    tasks,  # noqa: F401 - registers the Celery tasks, so that no app has to name them
+)
 from .backends.base import Backend
-from .dispatch import Dispatcher
+from .core.settings import DEFAULTS, PREFIX, Settings, check_settings, unknown_setting
 from .errors import SettingError
+from .jobs.dispatcher import Dispatcher
 from .proxies import EXTENSION
 from .repository import Repository
-from .settings import DEFAULTS, PREFIX, Settings, check_settings, unknown_setting
+from .repository.addon import Addon
 
 STANDALONE = "invenio-oaiserver-standalone"
 """In the ``extensions`` of the standalone server's app."""

@@ -6,10 +6,10 @@ from uuid import UUID
 from invenio_pidstore.errors import PersistentIdentifierError
 from invenio_pidstore.fetchers import FetchedPID
 
-from .items import Document
+from .core.items import Document
+from .core.tags import tagged_id, tagged_sets
 from .provider import OAIIDProvider
 from .proxies import current_oaiserver
-from .tags import tagged_id, tagged_sets
 
 
 def oaiid_fetcher(record_uuid: UUID | str | None, data: Document) -> Any:

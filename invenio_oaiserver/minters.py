@@ -6,9 +6,9 @@ from uuid import UUID
 
 from invenio_pidstore import current_pidstore
 
+from .core.tags import tagged_id
 from .provider import OAIIDProvider
 from .proxies import current_oaiserver
-from .tags import tagged_id
 
 
 def oaiid_minter(record_uuid: UUID, data: MutableMapping[str, Any]) -> Any:

@@ -7,11 +7,11 @@ import sqlalchemy as sa
 from invenio_db import db
 from sqlalchemy.orm import validates
 
+from .core.items import Document
+from .core.syntax import MAX_NAME_LENGTH, is_spec
+from .core.tags import tagged_sets
 from .errors import OAISetSpecUpdateError, SetSpecError
-from .items import Document
 from .proxies import find_oaiserver
-from .syntax import MAX_NAME_LENGTH, is_spec
-from .tags import tagged_sets
 
 
 class OAISet(db.Model, db.Timestamp):  # type: ignore[misc]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from .items import Document
+from .core.items import Document
 from .proxies import current_oaiserver
 
 

@@ -9,13 +9,13 @@ from invenio_search import RecordsSearch
 from invenio_search.engine import dsl
 
 from .backends.anonymity import anonymously
+from .backends.item_store import BackendItemStore
 from .backends.search.queries import parse_pattern
-from .datestamps import as_utc, from_stamp, parse_datestamp
+from .core.datestamps import as_utc, from_stamp, parse_datestamp
 from .errors import OAINoRecordsMatchError
 from .ext import current_backend
-from .ledger.read import View
 from .protocol.handlers import selection_of
-from .protocol.listing import Page, list_page
+from .protocol.pages import Page, list_page
 from .resumption_token import Token, parse_token
 
 __all__ = ("OAINoRecordsMatchError", "OAIServerSearch", "get_records", "query_string_parser")
@@ -46,7 +46,7 @@ def get_records(**kwargs: Any) -> Page[Iterator[dict[str, Any]]]:
     selection = selection_of({"set": given.get("set"), "from_": _date(start), "until": _date(end)})
     backend = current_backend()
     with anonymously():
-        page = list_page(backend, selection, View("", None, False, False, False), None, token)
+        page = list_page(BackendItemStore(backend), selection, None, False, token)
         sources = backend.sources(page.items)
     if not page.items:
         raise OAINoRecordsMatchError("No record matches the request.")

@@ -6,18 +6,19 @@ from typing import Any
 
 from lxml import etree
 
-from .datestamps import DATETIME_FORMATS, to_stamp
+from .backends.item_store import BackendItemStore
+from .core.datestamps import DATETIME_FORMATS, to_stamp
+from .core.items import Item
+from .core.xmltext import NS_DC, NS_OAIDC, NS_OAIPMH, NS_XSI, parse
 from .errors import ProtocolError
 from .ext import current_backend
-from .items import Item
 from .ledger.lock import response_date
-from .protocol import writing
+from .protocol import response_xml
 from .protocol.answers import Answer, echo
 from .protocol.handlers import handle
-from .protocol.writing import NS_OAIPMH_XSD
+from .protocol.response_xml import NS_OAIPMH_XSD
 from .proxies import current_oaiserver
 from .resumption_token import spell
-from .xmltext import NS_DC, NS_OAIDC, NS_OAIPMH, NS_XSI, parse
 
 __all__ = (
     "DATETIME_FORMATS", "NSMAP", "NSMAP_DESCRIPTION", "NS_DC", "NS_OAIDC", "NS_OAIPMH",
@@ -55,20 +56,22 @@ def header(
 ) -> etree._Element:
     """Append a header, and give it."""
     item = Item(identifier, to_stamp(datestamp), " ".join(sets or ()), deleted, b"")
-    _append(parent, *writing.headers([item], current_oaiserver.repository.settings.day_granularity))
+    _append(
+        parent, *response_xml.headers([item], current_oaiserver.repository.settings.day_granularity)
+    )
     return parent[-1]
 
 
 def resumption_token(parent: etree._Element, pagination: Any, **kwargs: Any) -> None:
     """Append the token that follows a page: an empty one on the last, none on the only one."""
-    _append(parent, writing.token_element(pagination, kwargs))
+    _append(parent, response_xml.token_element(pagination, kwargs))
 
 
 def _responder(name: str) -> Any:
     def respond(**kwargs: Any) -> etree._ElementTree:
         date, arguments = response_date(), {**kwargs, "verb": name}
         try:
-            content = handle(current_backend(), arguments)
+            content = handle(BackendItemStore(current_backend()), arguments)
         except ProtocolError as refusal:
             return _tree(Answer(date, _echo(arguments), errors=refusal.errors))
         return _tree(Answer(date, _echo(arguments), arguments, content))
@@ -93,7 +96,7 @@ def _echo(arguments: dict[str, Any]) -> dict[str, str]:
 
 
 def _tree(answer: Answer) -> etree._ElementTree:
-    return parse(writing.to_xml(answer, current_oaiserver.repository.settings)).getroottree()
+    return parse(response_xml.to_xml(answer, current_oaiserver.repository.settings)).getroottree()
 
 
 def _append(parent: etree._Element, xml: str) -> None:

@@ -12,9 +12,9 @@ from flask import current_app
 from itsdangerous import BadData, Signer, base64_decode, base64_encode
 from marshmallow import Schema, ValidationError, fields, post_load
 
-from .datestamps import SECOND, Day, datetime_to_datestamp, write_stamp
-from .items import Position, Stamp
-from .xmltext import sanitize_unicode
+from .core.datestamps import SECOND, Day, datetime_to_datestamp, write_stamp
+from .core.items import Position, Stamp
+from .core.xmltext import sanitize_unicode
 
 # With no secret key the signature is a checksum. A forged token is validated like a fresh request.
 _PUBLIC_KEY = "invenio-oaiserver"

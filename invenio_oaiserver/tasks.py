@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from uuid import UUID
 
 from celery import shared_task
-from invenio_db import db
 
-from . import jobs
 from .backends.base import Backend
+from .core.database import db
+from .jobs import periodic, runner
 from .ledger import outbox
 from .proxies import current_oaiserver
 
@@ -21,11 +21,11 @@ def update_records_sets(record_ids: Iterable[UUID | str], job: int | None = None
     if job is not None:
         _run(job)
         return
-    with current_oaiserver.outside_requests(), jobs.draining():
+    with current_oaiserver.outside_requests(), runner.running_own_jobs():
         size = current_oaiserver.repository.settings["CELERY_TASK_CHUNK_SIZE"]
         outbox.add_records([UUID(str(record_id)) for record_id in record_ids], size)
         db.session.commit()
-        jobs.drain(current_oaiserver.backend)
+        runner.run_pending(current_oaiserver.backend)
 
 
 @shared_task(ignore_result=True)  # type: ignore[untyped-decorator]
@@ -51,10 +51,10 @@ def upkeep(full: bool = False) -> None:
     with current_oaiserver.outside_requests():
         if full:
             backend.catch_up(full=True)
-        jobs.upkeep(backend, jobs.Pace.SHARED)
+        periodic.upkeep(backend, runner.JobScope.SHARED)
 
 
 def _run(job_id: int) -> None:
     with current_oaiserver.outside_requests():
         if job := outbox.find(job_id):
-            jobs.run(current_oaiserver.backend, job)
+            runner.run(current_oaiserver.backend, job)

@@ -1,11 +1,15 @@
 """The documented helpers, from where they belong."""
 
-from .datestamps import datetime_to_datestamp
-from .descriptions import eprints_description, friends_description, oai_identifier_description
+from .core.datestamps import datetime_to_datestamp
+from .core.xmltext import sanitize_unicode
 from .fetchers import getrecord_fetcher, record_sets_fetcher
-from .formats.lookup import about_serializer, serializer
+from .formats.descriptions import (
+    eprints_description,
+    friends_description,
+    oai_identifier_description,
+)
+from .formats.serializer_lookup import about_serializer, serializer
 from .formats.serializers import dumps_etree
-from .xmltext import sanitize_unicode
 
 __all__ = (
     "about_serializer",

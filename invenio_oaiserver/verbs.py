@@ -8,11 +8,11 @@ from typing import Any
 from flask import request as current_request
 from marshmallow import EXCLUDE, Schema, ValidationError, fields, validates_schema
 
-from .datestamps import DAYS, Day, last_instant, parse_datestamp, to_stamp
+from .core.datestamps import DAYS, Day, last_instant, parse_datestamp, to_stamp
+from .core.syntax import is_prefix, is_spec, is_uri
 from .errors import ProtocolError
 from .proxies import current_oaiserver
 from .resumption_token import ResumptionTokenSchema
-from .syntax import is_prefix, is_spec, is_uri
 
 VERBS = (
     "Identify",

@@ -9,7 +9,7 @@ from lxml import etree
 from benchmarks.__main__ import main
 from benchmarks.figures import Ratio
 
-BOOKS = Path(__file__).parent / "importers" / "samples" / "books.mrc"
+BOOKS = Path(__file__).parent / "readers" / "samples" / "books.mrc"
 
 
 def test_command_prints_the_chosen_rows_and_saves_tables_and_a_chart(tmp_path):

@@ -1,13 +1,13 @@
 import pytest
 from lxml import etree
 
-from invenio_oaiserver.descriptions import (
+from invenio_oaiserver.core.xmltext import SCHEMA_LOCATION, parse
+from invenio_oaiserver.formats.descriptions import (
     eprints_description,
     friends_description,
     oai_identifier_description,
     set_description,
 )
-from invenio_oaiserver.xmltext import SCHEMA_LOCATION, parse
 from tests.support.xsd import assert_valid
 
 URL = "https://example.org/?a=1&b=2"

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from itsdangerous import base64_encode
 
 from invenio_oaiserver import resumption_token
-from invenio_oaiserver.datestamps import DAY, SECOND
+from invenio_oaiserver.core.datestamps import DAY, SECOND
 from invenio_oaiserver.resumption_token import ResumptionTokenSchema, parse_token, serialize
 
 pytestmark = pytest.mark.second_env

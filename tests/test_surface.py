@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from invenio_oaiserver.cli import oaiserver
-from invenio_oaiserver.settings import DEFAULTS
+from invenio_oaiserver.core.settings import DEFAULTS
 from invenio_oaiserver.standalone.app import create_app
 from invenio_oaiserver.standalone.home import OWN_SETTINGS
 

@@ -1,8 +1,8 @@
 """Managing sets in a web browser, with Flask-Admin."""
 
 from ..models import OAISet
+from .default_admin import add_admin
 from .sets import OAISetModelView
-from .site import add_admin
 
 __all__ = ("OAISetModelView", "add_admin", "set_adminview")
 

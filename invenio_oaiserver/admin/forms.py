@@ -6,11 +6,11 @@ from flask_wtf import FlaskForm
 from wtforms import StringField, TextAreaField, ValidationError
 from wtforms.validators import DataRequired, Length
 
+from ..core.syntax import MAX_NAME_LENGTH
+from ..core.xmltext import sanitize_unicode
 from ..errors import PatternError, SetSpecError
 from ..ext import current_backend
 from ..models import OAISet
-from ..syntax import MAX_NAME_LENGTH
-from ..xmltext import sanitize_unicode
 
 MAX_DESCRIPTION_LENGTH = 100_000
 MAX_IDENTIFIERS = 1_000

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from invenio_db import db
-
 from ..backends.base import Backend
+from ..core.database import db
+from ..core.tags import tagged_id, tagged_sets
+from ..imports.store import find_records
 from ..ledger.outbox import describe
-from ..loading.store import find_records
 from ..models import OAISet
-from ..set_contents import as_far_as_known
-from ..tags import tagged_id, tagged_sets
+from ..reports.set_contents import as_far_as_known
 
 
 @dataclass(frozen=True, slots=True)

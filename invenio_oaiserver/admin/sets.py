@@ -6,18 +6,18 @@ from typing import Any
 from flask import abort, flash, redirect, request, url_for
 from flask_admin import expose
 from flask_admin.contrib.sqla import ModelView
-from invenio_db import db
 from sqlalchemy.exc import IntegrityError
 
-from .. import set_contents
+from ..core.database import db
+from ..core.syntax import is_within
+from ..core.xmltext import sanitize_unicode
 from ..ext import current_backend
-from ..ledger import outbox, report
+from ..ledger import outbox, statistics
 from ..models import OAISet
-from ..status import read_status
-from ..syntax import is_within
+from ..reports import set_contents
+from ..reports.status import read_status
+from ..views.http import outage_as_503
 from ..views.pages import Site
-from ..views.transport import outage_as_503
-from ..xmltext import sanitize_unicode
 from .forms import CreateForm, EditForm, Form, MembersForm, PatternForm
 from .members import change_members
 
@@ -77,7 +77,7 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
         return self.render(
             "invenio_oaiserver/admin/overview.html",
             status=read_status(current_backend()),
-            changes=report.changes_per_day(_CHART_DAYS),
+            changes=statistics.changes_per_day(_CHART_DAYS),
         )
 
     @expose("/new/", _GET_OR_POST)  # type: ignore[untyped-decorator]

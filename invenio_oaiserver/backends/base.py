@@ -9,8 +9,9 @@ from uuid import UUID
 
 import sqlalchemy as sa
 
+from ..core.items import Document, ExposedRecord, Item, Position, Selection, Stamp
+from ..core.tags import has_tags, tagged_id, tagged_sets, with_tags
 from ..errors import UnavailableError
-from ..items import Document, Item, Position, Selection, Source, Stamp
 from ..ledger import outbox
 from ..ledger.lock import hold_lock
 from ..ledger.read import View
@@ -18,9 +19,8 @@ from ..ledger.state import read_state
 from ..ledger.write import Rendition
 from ..repository import Repository
 from ..sets.catalog import Catalog
-from ..tags import has_tags, tagged_id, tagged_sets, with_tags
 from .embedding import embed
-from .stored import RecordTable, Stored
+from .record_table import RecordRow, RecordTable
 
 logger = logging.getLogger(__name__)
 
@@ -177,23 +177,23 @@ class Backend(ABC):
             outdated = [change.record_id for change in tagged if change.generation != generation]
             outbox.add_records(outdated, settings["CELERY_TASK_CHUNK_SIZE"])
 
-    def sources(self, items: Sequence[Item]) -> dict[str, Source]:
+    def sources(self, items: Sequence[Item]) -> dict[str, ExposedRecord]:
         """What formats are made from, by identifier, for those items that are still exposed."""
         loaded = self.documents([item.record_id for item in items if item.document is None])
         sources = [
-            Source(item.identifier, item.record_id, document)
+            ExposedRecord(item.identifier, item.record_id, document)
             for item in items
             if (document := item.document or loaded.get(item.record_id)) is not None
         ]
         return {source.identifier: source for source in self.with_links(sources)}
 
-    def with_links(self, sources: Sequence[Source]) -> list[Source]:
+    def with_links(self, sources: Sequence[ExposedRecord]) -> list[ExposedRecord]:
         """The sources with the records that they embed."""
         wanted = [self.repository.addon.links(source.document) for source in sources]
         return embed(sources, wanted, self.documents)[0]
 
     def retag(
-        self, rows: Sequence[Stored], sets: Sequence[Collection[str]], spec: str | None
+        self, rows: Sequence[RecordRow], sets: Sequence[Collection[str]], spec: str | None
     ) -> dict[UUID, Document]:
         """Write records' ``_oai.sets``, and give their documents. One being edited is put off."""
         may_write = self.repository.settings["TAG_RECORDS"]

@@ -4,10 +4,10 @@ import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from uuid import UUID
 
-from invenio_db import db
-
+from ..core.database import db
+from ..core.items import Document, ExposedRecord, Item, Position, Selection, Stamp
+from ..core.tags import digest, tagged_id, tagged_sets
 from ..errors import PositionError
-from ..items import Document, Item, Position, Selection, Source, Stamp
 from ..ledger import outbox, read
 from ..ledger.lock import hold_lock
 from ..ledger.read import View
@@ -15,9 +15,8 @@ from ..ledger.state import read_state, write_state
 from ..ledger.write import find_rows
 from ..sets.catalog import Catalog
 from ..sets.patterns import Matcher, check_pattern
-from ..tags import digest, tagged_id, tagged_sets
 from .base import Backend, Change
-from .intake import Candidate, Intake
+from .ledger_batch import Candidate, LedgerBatch
 
 _PREVIEW_SECONDS = 2.0
 
@@ -99,41 +98,45 @@ class DatabaseBackend(Backend):
         return found, [str(rows[-1].id)] if rows else None
 
     def saved(self, changes: Sequence[Change]) -> None:
-        intake = Intake(self.repository, [change.record_id for change in changes])
+        ledger_batch = LedgerBatch(self.repository, [change.record_id for change in changes])
         candidates = []
         for change in changes:
             if change.after and (identifier := tagged_id(change.after)):
-                source = Source(identifier, change.record_id, change.after)
-                [sets] = self.sets_of(intake.catalog, [change.after])
+                source = ExposedRecord(identifier, change.record_id, change.after)
+                [sets] = self.sets_of(ledger_batch.catalog, [change.after])
                 candidates.append(
                     Candidate(source, digest(change.after), sets, renditions=change.renditions)
                 )
             else:
                 erase = change.purged or change.after is not None
-                intake.withdraw(change.record_id, remains=change.remains, erase=erase)
-        intake.expose(candidates, self.documents)
-        intake.write()
+                ledger_batch.withdraw(change.record_id, remains=change.remains, erase=erase)
+        ledger_batch.expose(candidates, self.documents)
+        ledger_batch.write()
 
     def refresh(self, record_ids: Sequence[UUID], restamp: bool, spec: str | None) -> None:
-        intake = Intake(self.repository, record_ids, restamp=record_ids if restamp else ())
+        ledger_batch = LedgerBatch(
+            self.repository, record_ids, restamp=record_ids if restamp else ()
+        )
         stored = self.records.load(record_ids)
         rows = [row for row in stored.values() if tagged_id(row.document)]
-        sets = self.sets_of(intake.catalog, [row.document or {} for row in rows])
+        sets = self.sets_of(ledger_batch.catalog, [row.document or {} for row in rows])
         documents = self.retag(rows, sets, spec)
-        intake.expose(
+        ledger_batch.expose(
             [
-                Candidate(Source(tagged_id(document) or "", i, document), digest(document), specs)
+                Candidate(
+                    ExposedRecord(tagged_id(document) or "", i, document), digest(document), specs
+                )
                 for (i, document), specs in zip(documents.items(), sets, strict=True)
             ],
             self.documents,
         )
         for record_id in {*record_ids} - documents.keys():
             is_soft = record_id in stored and stored[record_id].document is None
-            intake.withdraw(record_id, erase=not is_soft)
+            ledger_batch.withdraw(record_id, erase=not is_soft)
         hold_lock()
         versions = self.records.versions(record_ids)
         read_at = {row.id: row.version for row in stored.values()}
-        intake.write([i for i in record_ids if versions.get(i) != read_at.get(i)], spec)
+        ledger_batch.write([i for i in record_ids if versions.get(i) != read_at.get(i)], spec)
 
     def catch_up(self, full: bool = False) -> None:
         if read_state().progress is not None:  # the site has come from the search back end

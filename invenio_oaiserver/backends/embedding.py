@@ -4,24 +4,24 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from uuid import UUID
 
-from ..items import Document, Source
+from ..core.items import Document, ExposedRecord
 from ..ledger import links
-from ..ledger.links import Links, Provider
+from ..ledger.links import LinkedItem, Links
 
 Loader = Callable[[Collection[UUID]], Mapping[UUID, Document]]
 """Gives the documents of those of some records that are exposed."""
 
 
 def embed(
-    sources: Sequence[Source], wanted: Sequence[Links], load: Loader
-) -> tuple[list[Source], list[set[Provider]]]:
+    sources: Sequence[ExposedRecord], wanted: Sequence[Links], load: Loader
+) -> tuple[list[ExposedRecord], list[set[LinkedItem]]]:
     """The sources with the records that they embed, in two queries, and the providers of each."""
     found = links.providers({key for each in wanted for key in each.wants})
     if not found:
         return list(sources), [set() for _ in sources]
     documents = load({p.record_id for some in found.values() for p in some})
     loaded = {
-        p: Source(p.identifier, p.record_id, documents[p.record_id])
+        p: ExposedRecord(p.identifier, p.record_id, documents[p.record_id])
         for some in found.values()
         for p in some
         if p.record_id in documents
@@ -37,13 +37,13 @@ def embed(
 
 
 def providers_of(
-    record_key: bytes, keys: Iterable[str], found: Mapping[str, set[Provider]]
-) -> set[Provider]:
+    record_key: bytes, keys: Iterable[str], found: Mapping[str, set[LinkedItem]]
+) -> set[LinkedItem]:
     """The items that provide what a record wants, apart from its own."""
     return {p for key in keys for p in found.get(key, ()) if p.record_key != record_key}
 
 
-def unloaded(source: Source, providers: set[Provider]) -> set[Provider]:
+def unloaded(source: ExposedRecord, providers: set[LinkedItem]) -> set[LinkedItem]:
     """Those of a source's providers whose records could not be loaded."""
     loaded = {each.identifier for each in source.linked}
     return {each for each in providers if each.identifier not in loaded}

@@ -9,11 +9,11 @@ import click
 
 from .. import __version__
 from .check import check
+from .context import home_option
 from .importing import delete, import_
-from .running import serve, worker
+from .maintenance import backup, status, sync
+from .serving import serve, worker
 from .sets import sets
-from .site import home_option
-from .upkeep import backup, status, sync
 
 
 @click.group(commands=[backup, check, delete, import_, serve, sets, status, sync, worker])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ..errors import OAIServerError
-from .site import plain
+from .context import plain
 
 if TYPE_CHECKING:
     from ..conformance import Report

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from .site import home_option, warn, writing
+from .context import home_option, warn, writing
 
 
 @click.command("import")
@@ -29,9 +29,9 @@ def import_(
     Reads MARC (ISO 2709, MARCXML, MARC-in-JSON, .mrk), CSV, TSV, XLSX, JSON and saved OAI-PMH
     responses, gzipped or not.
     """
-    from ..importers.files import expand, read_file
-    from ..importers.reading import ReadOptions
-    from ..loading.load import LoadOptions, load
+    from ..imports.importer import ImportOptions, import_records
+    from ..readers.file_context import ReadOptions
+    from ..readers.files import expand, read_file
 
     paths, reading = expand(files), ReadOptions(encoding, id_field, marc_flavour)
     size = sum(os.path.getsize(path) for path in paths if os.path.isfile(path))
@@ -47,7 +47,7 @@ def import_(
         bar: Any = click.progressbar(length=size, file=sys.stderr, hidden=not is_shown)
         with bar:
             events = (event for path in paths for event in read_file(path, reading, bar.update))
-            summary = load(backend, events, LoadOptions(**options), say)
+            summary = import_records(backend, events, ImportOptions(**options), say)
         names = ("added", "changed", "unchanged", "deleted", "skipped")
         counts = [f"{getattr(summary, name):,} {name}" for name in names]
         counts += [f"{summary.repeated:,} repeated"] if summary.repeated else []
@@ -58,7 +58,7 @@ def import_(
 
 def _check_prefix(prefix: str) -> None:
     """Warn of two slips that give harvesters identifiers which cannot be taken back."""
-    from ..ledger.report import foreign_identifier
+    from ..ledger.statistics import foreign_identifier
 
     if prefix[-1:].isalnum():
         warn(f"OAISERVER_ID_PREFIX lacks a last colon, so an identifier will read {prefix}123.")
@@ -74,8 +74,8 @@ def _check_prefix(prefix: str) -> None:
 @home_option
 def delete(identifiers: tuple[str, ...]) -> None:
     """Delete records, leaving deleted headers."""
+    from ..imports.store import Update, find_records, store
     from ..ledger.sql import chunks
-    from ..loading.store import Update, find_records, store
 
     deleted, problems = 0, list[str]()
     with writing() as backend:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .site import home_option, opened, plain, writing
+from .context import home_option, opened, plain, writing
 
 if TYPE_CHECKING:
     from ..backends.base import Backend
@@ -59,7 +59,7 @@ def edit(spec: str, **values: str | None) -> None:
 @home_option
 def remove(spec: str) -> None:
     """Remove a set. Its records stay."""
-    from invenio_db import db
+    from ..core.database import db
 
     with writing():
         db.session.delete(_existing(spec))
@@ -71,7 +71,7 @@ def remove(spec: str) -> None:
 @home_option
 def list_() -> None:
     """Show each set's spec, number of records, name and pattern."""
-    from ..ledger.report import count_members
+    from ..ledger.statistics import count_members
 
     with opened() as state:
         listed = {each.spec: each for each in state.repository.listed_sets()}
@@ -100,9 +100,8 @@ def _existing(spec: str) -> Any:
 
 
 def _save(oaiset: Any, values: dict[str, str | None]) -> None:
-    from invenio_db import db
-
-    from ..syntax import MAX_NAME_LENGTH
+    from ..core.database import db
+    from ..core.syntax import MAX_NAME_LENGTH
 
     if len(values["name"] or "") > MAX_NAME_LENGTH:
         raise click.ClickException(f"A set's name has at most {MAX_NAME_LENGTH} characters.")
@@ -122,7 +121,7 @@ def _report(done: str, spec: str) -> None:
 
 def _size(backend: "Backend", spec: str) -> str:
     from ..ledger.outbox import pending_specs
-    from ..set_contents import as_far_as_known, count_records, preview
+    from ..reports.set_contents import as_far_as_known, count_records, preview
 
     if spec not in pending_specs():
         if (count := count_records(backend, spec)) is None:

@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime
 
-from ..datestamps import DAYS, SECONDS
+from ..core.datestamps import DAYS, SECONDS
 from .document import CLOCK_TOLERANCE
 from .response import Response, find_all, parse_date, text, texts
 from .rules import Rule

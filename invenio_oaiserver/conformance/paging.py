@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from ..datestamps import SECONDS
+from ..core.datestamps import SECONDS
 from .response import Header, Response, find_all, parse_date, precedes, text, texts
 from .rules import Rule
 from .session import Session

@@ -2,7 +2,7 @@
 
 from urllib.parse import quote
 
-from ..datestamps import DAYS
+from ..core.datestamps import DAYS
 from .rules import Rule
 from .session import Session
 

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, quote, urlencode
 
 from lxml import etree
 
-from ..xmltext import NS_OAIPMH, parse
+from ..core.xmltext import NS_OAIPMH, parse
 from .document import Claims, content_faults, envelope_faults
 from .report import Report
 from .response import Header, Response

@@ -7,7 +7,7 @@ becomes a failure if it comes back, and what it is about has not changed since t
 from datetime import date, timedelta
 from itertools import chain, islice, pairwise
 
-from ..datestamps import DAYS
+from ..core.datestamps import DAYS
 from .listing import Listing, Query, compare, read_list
 from .paging import Pages
 from .response import Header, find_all, parse_date, precedes, text, texts

@@ -11,9 +11,9 @@ from urllib.parse import quote
 from lxml import etree
 from lxml.builder import ElementMaker
 
+from ..core.items import ExposedRecord
+from ..core.syntax import is_uri
 from ..errors import SettingError, UnavailableError
-from ..items import Source
-from ..syntax import is_uri
 from .base import About
 from .builtin import NS_PROVENANCE, NS_RIGHTS
 from .containers import container, read
@@ -25,12 +25,12 @@ logger = logging.getLogger(__name__)
 _DATESTAMP = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?)?", re.ASCII)
 
 
-def provenance(sources: Sequence[Source], namespace: str) -> list[list[bytes]]:
+def provenance(sources: Sequence[ExposedRecord], namespace: str) -> list[list[bytes]]:
     """Say where each harvested item came from, when it is served in this namespace's format."""
     return _for_each(partial(_provenance, namespace), sources)
 
 
-def _provenance(namespace: str, source: Source) -> list[bytes]:
+def _provenance(namespace: str, source: ExposedRecord) -> list[bytes]:
     origin = source.document.get("_harvested")
     if not origin:
         return []
@@ -83,7 +83,7 @@ def _containers(result: Any) -> list[bytes]:
 
 
 def _for_each(
-    containers: Callable[[Source], list[bytes]], sources: Sequence[Source]
+    containers: Callable[[ExposedRecord], list[bytes]], sources: Sequence[ExposedRecord]
 ) -> list[list[bytes]]:
     """Let one record's failure cost only its own container, not the page."""
     page = []

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
-from ..items import Source
+from ..core.items import ExposedRecord
 
-Render = Callable[[Source], bytes | None]
+Render = Callable[[ExposedRecord], bytes | None]
 """Gives an item's metadata root as UTF-8, ready to stand inside ``<metadata>``.
 
 It gives ``None`` if the item lacks the format, and raises if it fails.
 """
 
-About = Callable[[Sequence[Source]], Sequence[Sequence[bytes]]]
+About = Callable[[Sequence[ExposedRecord]], Sequence[Sequence[bytes]]]
 """Gives, for each source of a page, the root elements of its ``<about>`` containers."""
 
 

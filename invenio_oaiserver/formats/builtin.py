@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from ..xmltext import NS_MARC, NS_OAIDC, NS_XSI
+from .. import config
+from ..core.xmltext import NS_MARC, NS_OAIDC, NS_XSI
 
 NS_MODS = "http://www.loc.gov/mods/v3"
 NS_DATACITE = "http://datacite.org/schema/kernel-4"
@@ -36,18 +37,7 @@ OAI_DC_STYLESHEET = STYLESHEETS / "MARC21slim2OAIDC.xsl"
 
 DUMPS_ETREE = "invenio_oaiserver.utils:dumps_etree"
 
-DEFAULT_FORMATS: dict[str, dict[str, Any]] = {
-    "oai_dc": {
-        "serializer": (DUMPS_ETREE, {"xslt_filename": str(OAI_DC_STYLESHEET)}),
-        "schema": SCHEMAS[NS_OAIDC],
-        "namespace": NS_OAIDC,
-    },
-    "marc21": {
-        "serializer": (DUMPS_ETREE, {}),
-        "schema": SCHEMAS[NS_MARC],
-        "namespace": NS_MARC,
-    },
-}
+DEFAULT_FORMATS = config.OAISERVER_METADATA_FORMATS
 
 STYLESHEET_FORMATS: dict[str, dict[str, Any]] = {
     "mods": {

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from lxml import etree
 
-from ..xmltext import SCHEMA_LOCATION, sanitize_unicode
+from ..core.xmltext import SCHEMA_LOCATION, sanitize_unicode
 from .builtin import SCHEMAS
 
 _DECLARATION = re.compile(r"\A[\ufeff\s]*<\?xml\s[^>]*\?>")

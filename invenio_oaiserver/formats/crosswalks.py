@@ -7,7 +7,7 @@ from typing import Any
 
 from lxml import etree
 
-from ..xmltext import parse
+from ..core.xmltext import parse
 from .builtin import OAI_DC_STYLESHEET
 from .marcxml import Marc, marcxml
 from .xslt import Stylesheet, stylesheet

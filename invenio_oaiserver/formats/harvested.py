@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from lxml import etree
 
-from ..items import Document
-from ..xmltext import NS_DC, NS_MARC, NS_OAIDC, SCHEMA_LOCATION
+from ..core.items import Document
+from ..core.xmltext import NS_DC, NS_MARC, NS_OAIDC, SCHEMA_LOCATION
 from . import marcxml
 from .base import Render
 from .builtin import SCHEMAS

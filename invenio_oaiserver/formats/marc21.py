@@ -4,17 +4,17 @@ import re
 
 from lxml import etree
 
-from ..items import Source
-from ..xmltext import NS_MARC, parse
+from ..core.items import ExposedRecord
+from ..core.xmltext import NS_MARC, parse
 from .crosswalks import marc_from_dublin_core
 from .harvested import as_it_came, lacks_crosswalk
-from .latest import Latest
+from .last_record_cache import LastRecordCache
 from .marcxml import marcxml
 from .shapes import dublin_core_of, marc_of
 
 
-@Latest
-def render(source: Source) -> bytes | None:
+@LastRecordCache
+def render(source: ExposedRecord) -> bytes | None:
     """Give an item as MARCXML."""
     document = source.document
     if xml := as_it_came(document, NS_MARC):
@@ -27,14 +27,14 @@ def render(source: Source) -> bytes | None:
     return marcxml(marc_from_dublin_core(dublin_core_of(document), number))
 
 
-@Latest
-def tree(source: Source) -> etree._Element | None:
+@LastRecordCache
+def tree(source: ExposedRecord) -> etree._Element | None:
     """Give an item as parsed MARCXML, which the caller must not change."""
     xml = render(source)
     return None if xml is None else parse(xml)
 
 
-def render_prefixed(prefix: str, source: Source) -> bytes | None:
+def render_prefixed(prefix: str, source: ExposedRecord) -> bytes | None:
     """Give an item as MARCXML whose elements have a namespace prefix."""
     xml = render(source)
     if xml is None or as_it_came(source.document, NS_MARC):

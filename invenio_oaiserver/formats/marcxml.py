@@ -8,7 +8,7 @@ from typing import Any
 
 from lxml import etree
 
-from ..xmltext import NS_MARC, NS_XSI, escape
+from ..core.xmltext import NS_MARC, NS_XSI, escape
 from .builtin import schema_location
 
 Marc = Mapping[str, Any]

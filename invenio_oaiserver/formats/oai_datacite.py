@@ -3,8 +3,8 @@
 import re
 from functools import partial
 
-from ..items import Source
-from ..xmltext import escape
+from ..core.items import ExposedRecord
+from ..core.xmltext import escape
 from .base import Format, Render
 from .builtin import NS_OAI_DATACITE, SCHEMAS, schema_location
 from .fingerprints import fingerprint
@@ -25,7 +25,7 @@ def around(datacite: Format) -> Format:
     )
 
 
-def _wrapped(resource: Render, source: Source) -> bytes | None:
+def _wrapped(resource: Render, source: ExposedRecord) -> bytes | None:
     if (payload := resource(source)) is None:
         return None
     # The wrapper must name a data centre; the repository in the identifier is the nearest.

@@ -2,8 +2,8 @@
 
 from lxml import etree
 
-from ..items import Source
-from ..xmltext import NS_DC, NS_OAIDC, escape, parse
+from ..core.items import ExposedRecord
+from ..core.xmltext import NS_DC, NS_OAIDC, escape, parse
 from . import marc21
 from .builtin import schema_location
 from .crosswalks import DublinCore, oai_dc_from_marcxml
@@ -13,7 +13,7 @@ from .shapes import dublin_core_of, holds_marc
 _ROOT = f'<oai_dc:dc xmlns:oai_dc="{NS_OAIDC}" xmlns:dc="{NS_DC}" {schema_location(NS_OAIDC)}>'
 
 
-def render(source: Source) -> bytes | None:
+def render(source: ExposedRecord) -> bytes | None:
     """Give an item as unqualified Dublin Core."""
     document = source.document
     if xml := as_it_came(document, NS_OAIDC):
@@ -23,7 +23,7 @@ def render(source: Source) -> bytes | None:
     return None if lacks_crosswalk(document) else write(dublin_core_of(document))
 
 
-def tree(source: Source) -> etree._Element | None:
+def tree(source: ExposedRecord) -> etree._Element | None:
     """Give an item as parsed Dublin Core."""
     xml = render(source)
     return None if xml is None else parse(xml)

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from ..core.setting_values import listed
+from ..core.syntax import is_prefix, is_uri
 from ..errors import SettingError
-from ..setting_values import listed
-from ..syntax import is_prefix, is_uri
 from . import marc21, oai_datacite, oai_dc
 from .about import host_about, rights
 from .base import About, Format, Render

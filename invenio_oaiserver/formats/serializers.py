@@ -9,11 +9,11 @@ from uuid import UUID
 
 from lxml import etree
 
+from ..core.items import ExposedRecord
+from ..core.setting_values import imported
+from ..core.tags import tagged_id
+from ..core.xmltext import parse, sanitize_unicode
 from ..errors import SettingError
-from ..items import Source
-from ..setting_values import imported
-from ..tags import tagged_id
-from ..xmltext import parse, sanitize_unicode
 from . import marc21, oai_dc
 from .base import Render
 from .builtin import DUMPS_ETREE, OAI_DC_STYLESHEET, SCHEMAS
@@ -47,7 +47,7 @@ def serialize(render: Render, pid: Any, record: Mapping[str, Any]) -> etree._Ele
     """Call one of our own formats as a serializer."""
     document = record["_source"]
     identifier = getattr(pid, "pid_value", None) or tagged_id(document) or ""
-    xml = render(Source(identifier, UUID(int=0), document))
+    xml = render(ExposedRecord(identifier, UUID(int=0), document))
     return None if xml is None else parse(xml)
 
 
@@ -94,7 +94,7 @@ def resolve(spec: object) -> Serializer:
     return partial(function, **kwargs) if kwargs else function
 
 
-def host_function(spec: object, write: Callable[[Any], T]) -> Callable[[Source], T]:
+def host_function(spec: object, write: Callable[[Any], T]) -> Callable[[ExposedRecord], T]:
     """Wrap a host's serializer, whose result goes through ``write``.
 
     It is imported on first use: InvenioRDM's cannot be imported while the app is being built.
@@ -102,7 +102,7 @@ def host_function(spec: object, write: Callable[[Any], T]) -> Callable[[Source],
     split(spec)
     serializer = cache(lambda: resolve(spec))
 
-    def call(source: Source) -> T:
+    def call(source: ExposedRecord) -> T:
         pid = _Pid(None, "oai", source.identifier)
         try:
             return write(serializer()(pid, {"_source": _copy(source.document, str)}))

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
+from ..core.items import Document
+from ..core.xmltext import NS_DC, parse, sanitize_unicode
 from ..errors import OAIServerError
-from ..items import Document
-from ..xmltext import NS_DC, parse, sanitize_unicode
 from .crosswalks import DublinCore, oai_dc_from_marc
 from .dojson_marc import is_dojson, marc_from_dojson
 from .marcxml import Marc

@@ -10,12 +10,12 @@ from urllib.parse import unquote, urlsplit
 
 from lxml import etree
 
+from ..core.items import ExposedRecord
 from ..errors import SettingError
-from ..items import Source
 from .base import Render
 from .containers import container
 
-Tree = Callable[[Source], etree._Element | None]
+Tree = Callable[[ExposedRecord], etree._Element | None]
 """Gives what a stylesheet reads of an item, or ``None`` if the item lacks that."""
 
 _XSL = "{http://www.w3.org/1999/XSL/Transform}"
@@ -114,7 +114,7 @@ def xslt_render(filename: str | PathLike[str], tree: Tree, schemas: Mapping[str,
     """Give the function that applies a stylesheet to each item's ``tree``."""
     transform = stylesheet(filename)
 
-    def render(source: Source) -> bytes | None:
+    def render(source: ExposedRecord) -> bytes | None:
         root = tree(source)
         xml = None if root is None else transform(root)
         return None if xml is None else container(xml, schemas)

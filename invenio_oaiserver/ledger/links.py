@@ -8,7 +8,7 @@ from uuid import UUID
 
 import sqlalchemy as sa
 
-from ..items import Stamp
+from ..core.items import Stamp
 from . import outbox
 from .sql import CHUNK, execute, execute_many, rows_in
 from .tables import item, link
@@ -23,7 +23,7 @@ class Links:
 
 
 @dataclass(frozen=True, slots=True, order=True)
-class Provider:
+class LinkedItem:
     """An item that provides some key, or did until it was withdrawn."""
 
     identifier: str
@@ -38,7 +38,7 @@ class Provider:
         return UUID(bytes=self.record_key)
 
 
-def providers(keys: Iterable[str], withdrawn_too: bool = False) -> dict[str, set[Provider]]:
+def providers(keys: Iterable[str], withdrawn_too: bool = False) -> dict[str, set[LinkedItem]]:
     """The items that provide each key."""
     c = item.c
     withdrawn = sa.case((c.deleted, c.stamp))
@@ -51,7 +51,7 @@ def providers(keys: Iterable[str], withdrawn_too: bool = False) -> dict[str, set
     for key, *values in rows_in(
         query if withdrawn_too else query.where(~c.deleted), link.c.key, keys
     ):
-        found[key].add(Provider(*values))
+        found[key].add(LinkedItem(*values))
     return dict(found)
 
 
@@ -108,7 +108,7 @@ def touch(item_ids: Iterable[int]) -> None:
         outbox.add(outbox.Kind.LINKS, {"keys": keys, "after": 0})
 
 
-def await_return(absent: Collection[Provider]) -> None:
+def mark_unembedded(absent: Collection[LinkedItem]) -> None:
     """Note that live items could not be embedded: when next seen, they count as changed."""
     statement = item.update().where(item.c.id == sa.bindparam("item")).values(digest=b"")
     execute_many(statement, [{"item": each.item_id} for each in absent])

@@ -20,10 +20,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
-from invenio_db import db
 from sqlalchemy.orm import Session, SessionTransaction
 
-from ..items import Stamp
+from ..core.database import db
+from ..core.items import Stamp
 from ..proxies import find_oaiserver
 from .sql import connection, execute, is_sqlite
 from .state import read_state, write_state

@@ -11,11 +11,11 @@ from typing import Any
 from uuid import UUID
 
 import sqlalchemy as sa
-from invenio_db import db
 
-from ..datestamps import SECOND
-from ..items import Stamp
-from ..xmltext import sanitize_unicode
+from ..core.database import db
+from ..core.datestamps import SECOND
+from ..core.items import Stamp
+from ..core.xmltext import sanitize_unicode
 from .lock import clock, hold_lock
 from .sql import CHUNK, chunks, execute
 from .tables import outbox
@@ -25,7 +25,7 @@ QUEUED = "oaiserver.queued"
 
 _LONGEST_PAUSE = 60
 _PATIENCE = 15 * 60 * SECOND
-_NUDGED_RETRIES = 5  # later ones are left to the periodic task
+_NOTIFIED_RETRIES = 5  # later ones are left to the periodic task
 
 
 class Kind(StrEnum):
@@ -88,7 +88,7 @@ def next_due(after: int = 0, regardless_up_to: int = 0) -> Job | None:
     return next(iter(_jobs((outbox.c.id > after) & due, 1)), None)
 
 
-def akin_to(job: Job, size: int) -> list[Job]:
+def mergeable_with(job: Job, size: int) -> list[Job]:
     """The next jobs that one step can do along with this one, within ``size`` records in all."""
     if job.kind != Kind.RECORDS or job.payload["restamp"] or len(job.payload["ids"]) > size // 2:
         return []
@@ -106,7 +106,7 @@ def last_id() -> int:
     return execute(sa.select(sa.func.max(outbox.c.id))).scalar() or 0
 
 
-def put_off(job: Job, seconds: int) -> None:
+def postpone(job: Job, seconds: int) -> None:
     """Have the next drains pass over a job for a while."""
     hold_lock()
     execute(outbox.update().where(outbox.c.id == job.id).values(due=clock() + seconds * SECOND))
@@ -143,12 +143,12 @@ def finish(job: Job) -> bool:
 def fail(job: Job, error: BaseException) -> None:
     """Note why a job failed and what is left of it, and put it off for a while."""
     pause = min(2 ** min(job.attempts, 10), _LONGEST_PAUSE)
-    put_off(job, pause)
+    postpone(job, pause)
     failed = outbox.update().values(
         attempts=outbox.c.attempts + 1, error=describe(error), payload=job.payload
     )
     execute(failed.where(outbox.c.id == job.id))
-    if job.attempts < _NUDGED_RETRIES:
+    if job.attempts < _NOTIFIED_RETRIES:
         db.session.info.setdefault(QUEUED, []).append((job, pause))
 
 

@@ -9,9 +9,9 @@ from uuid import UUID
 
 import sqlalchemy as sa
 
-from ..items import Document, Item, Selection, Stamp
+from ..core.items import Document, Item, Selection, Stamp
 from .sql import CHUNK, execute, rows_by_index, rows_in
-from .tables import DEPARTED, UNSERVED, Outcome, item, member, rendition
+from .tables import DEPARTED, UNSERVED, RenditionStatus, item, member, rendition
 
 START = (-(2**62), 0)
 """The position before every item."""
@@ -31,6 +31,10 @@ class View:
     live: bool = True
 
 
+LIVE_HEADERS = View("", None, bodies=False, deletions=False, departures=False)
+"""The live items, in no format."""
+
+
 def page(selection: Selection, view: View, after: tuple[int, int], limit: int) -> list[Item]:
     """The next items of a selection, by datestamp."""
     query = _page_query(view, in_set=selection.set_spec is not None)
@@ -44,7 +48,7 @@ def count(selection: Selection, view: View) -> int:
     total: int = execute(query, bounds).scalar_one()
     if view.fingerprint is not None:
         of_item = (rendition.c.item_id == _order(in_set)[1]) & (rendition.c.prefix == view.prefix)
-        lacking = UNSERVED if view.deletions else rendition.c.outcome != Outcome.READY.value
+        lacking = UNSERVED if view.deletions else rendition.c.outcome != RenditionStatus.READY.value
         any_lacking = sa.select(rendition.c.item_id).where(rendition.c.prefix == view.prefix)
         if execute(any_lacking.where(lacking).limit(1)).first():
             total -= execute(query.join(rendition, of_item).where(lacking), bounds).scalar_one()
@@ -80,7 +84,7 @@ def remains(identifiers: Iterable[str]) -> dict[str, Document]:
 
 def members(spec: str, after: tuple[int, int]) -> list[Item]:
     """The next live items of a set."""
-    return page(Selection("", spec), View("", None, False, False, False), after, CHUNK)
+    return page(Selection("", spec), LIVE_HEADERS, after, CHUNK)
 
 
 def live_records(stale_for: Mapping[str, str] | None = None) -> Iterator[list[UUID]]:
@@ -108,7 +112,9 @@ def live_records(stale_for: Mapping[str, str] | None = None) -> Iterator[list[UU
 def usable_renditions(item_ids: Iterable[int]) -> set[tuple[int, str, str]]:
     """The item, prefix and fingerprint of each rendition that is no failure."""
     c = rendition.c
-    query = sa.select(c.item_id, c.prefix, c.fingerprint).where(c.outcome != Outcome.FAILED.value)
+    query = sa.select(c.item_id, c.prefix, c.fingerprint).where(
+        c.outcome != RenditionStatus.FAILED.value
+    )
     return {(row[0], row[1], row[2]) for row in rows_in(query, c.item_id, item_ids)}
 
 
@@ -147,7 +153,7 @@ def _range(view: View, in_set: bool, with_items: bool = False) -> sa.Select[Any]
 def _page_query(view: View, in_set: bool) -> sa.Select[Any]:
     query = _as_items(_range(view, in_set, with_items=True), view, in_set)
     if view.fingerprint is not None:
-        last = Outcome.LOST if view.deletions else Outcome.READY
+        last = RenditionStatus.LOST if view.deletions else RenditionStatus.READY
         query = query.where(sa.func.coalesce(rendition.c.outcome, 0) <= last.value)
     return query.order_by(*_order(in_set)).limit(sa.bindparam("limit"))
 
@@ -163,9 +169,11 @@ def _as_items(query: sa.Select[Any], view: View, in_set: bool) -> sa.Select[Any]
     if view.fingerprint is not None:
         c = rendition.c
         query = query.outerjoin(rendition, (c.item_id == item.c.id) & (c.prefix == view.prefix))
-        is_current = (c.outcome == Outcome.READY.value) & (c.fingerprint == view.fingerprint)
+        is_current = (c.outcome == RenditionStatus.READY.value) & (
+            c.fingerprint == view.fingerprint
+        )
         body = sa.case((is_current & ~deleted, c.body if view.bodies else _NO_BODY))
         if view.deletions:
-            deleted |= sa.func.coalesce(c.outcome, 0) == Outcome.LOST.value
+            deleted |= sa.func.coalesce(c.outcome, 0) == RenditionStatus.LOST.value
     stamp, key = _order(in_set)
     return query.add_columns(item.c.identifier, stamp, specs, deleted, item.c.record_key, key, body)

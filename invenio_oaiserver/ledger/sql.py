@@ -5,8 +5,9 @@ from itertools import islice
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
-from invenio_db import db
 from sqlalchemy.dialects import postgresql, sqlite
+
+from ..core.database import db
 
 T = TypeVar("T")
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from ..items import Stamp
+from ..core.items import Stamp
 from .sql import execute
 from .tables import state
 

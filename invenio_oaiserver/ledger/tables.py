@@ -7,10 +7,10 @@ from uuid import uuid4
 import sqlalchemy as sa
 from invenio_db import db
 
-from ..syntax import MAX_NAME_LENGTH
+from ..core.syntax import MAX_NAME_LENGTH
 
 
-class Outcome(IntEnum):
+class RenditionStatus(IntEnum):
     """What came of serializing an item in one format."""
 
     READY = 0
@@ -24,7 +24,7 @@ _NAME = sa.String(MAX_NAME_LENGTH)
 _JSON = sa.JSON(none_as_null=True)
 
 # Written out, as a query can use a partial index only if its condition is no parameter.
-UNSERVED = sa.text(f"outcome >= {Outcome.ABSENT.value}")
+UNSERVED = sa.text(f"outcome >= {RenditionStatus.ABSENT.value}")
 DEPARTED = sa.text("departed")
 
 
@@ -111,7 +111,7 @@ outbox = sa.Table(
 )
 
 # Records of which a harvester was shown something other than what the ledger holds.
-sighting = sa.Table(
+served_early = sa.Table(
     "oaiserver_sighting",
     db.metadata,
     sa.Column("record_key", sa.LargeBinary(16), primary_key=True),

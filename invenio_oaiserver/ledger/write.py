@@ -9,26 +9,26 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from ..items import Document, Stamp
-from ..syntax import lineage
+from ..core.items import Document, Stamp
+from ..core.syntax import lineage
 from . import links
 from .links import Links
 from .lock import hold_lock, next_stamp
 from .sql import execute, execute_many, rows_in, upsert
-from .tables import Outcome, item, member, rendition
+from .tables import RenditionStatus, item, member, rendition
 
 
 @dataclass(frozen=True, slots=True)
 class Rendition:
     """What came of serializing an item: its XML, or why that failed."""
 
-    outcome: Outcome
+    outcome: RenditionStatus
     fingerprint: str
     body: bytes | None = None
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class ItemRow:
     """An item as the ledger holds it."""
 
     id: int
@@ -42,10 +42,10 @@ class Row:
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class LiveItem:
     """An item that is exposed. It has every stored format's rendition unless its content stays."""
 
-    row: Row | None
+    row: ItemRow | None
     identifier: str
     record_key: bytes
     digest: bytes
@@ -53,7 +53,7 @@ class Entry:
     renditions: Mapping[str, Rendition]
     links: Links = field(default_factory=Links)
     restamp: bool = False
-    own_stamp: Stamp | None = None  # for a new item that was exposed before the ledger knew it
+    record_stamp: Stamp | None = None  # for a new item that was exposed before the ledger knew it
 
     @property
     def is_new_content(self) -> bool:
@@ -65,7 +65,7 @@ class Entry:
 class Withdrawal:
     """An item that was exposed and no longer is."""
 
-    row: Row | None
+    row: ItemRow | None
     identifier: str
     record_key: bytes
     sets: Sequence[str]
@@ -73,13 +73,13 @@ class Withdrawal:
     remains: Document | None = None
 
 
-def find_rows(column: str, values: Iterable[Any]) -> list[Row]:
+def find_rows(column: str, values: Iterable[Any]) -> list[ItemRow]:
     """The items with some identifiers or record keys."""
-    query = sa.select(*(item.c[name] for name in Row.__slots__))
-    return [Row(*row) for row in rows_in(query, item.c[column], values)]
+    query = sa.select(*(item.c[name] for name in ItemRow.__slots__))
+    return [ItemRow(*row) for row in rows_in(query, item.c[column], values)]
 
 
-def write(entries: Sequence[Entry], withdrawals: Sequence[Withdrawal]) -> None:
+def write(entries: Sequence[LiveItem], withdrawals: Sequence[Withdrawal]) -> None:
     """Store changes, and stamp those that alter what a harvester receives.
 
     The caller holds the commit lock, and has seen under it that each ``row`` is still current.
@@ -89,7 +89,7 @@ def write(entries: Sequence[Entry], withdrawals: Sequence[Withdrawal]) -> None:
     now = next_stamp()
     earlier = _earlier_renditions(entries)
     moved = [entry for entry in entries if _moves(entry, earlier)]
-    changes: list[Entry | Withdrawal] = [*moved, *withdrawals]
+    changes: list[LiveItem | Withdrawal] = [*moved, *withdrawals]
     rows = [_item_values(change, now) for change in changes]
     ids = {entry.identifier: entry.row.id for entry in entries if entry.row}
     ids |= _write_items(changes, rows)
@@ -99,7 +99,7 @@ def write(entries: Sequence[Entry], withdrawals: Sequence[Withdrawal]) -> None:
         {ids[entry.identifier]: entry.links for entry in entries}
         | {ids[gone.identifier]: Links() for gone in withdrawals},
         changed={
-            ids[c.identifier] for c in changes if not isinstance(c, Entry) or c.is_new_content
+            ids[c.identifier] for c in changes if not isinstance(c, LiveItem) or c.is_new_content
         },
     )
 
@@ -117,7 +117,7 @@ def write_departures(seen_in: Mapping[str, Iterable[str]]) -> None:
         execute_many(member.insert().values(stamp=next_stamp(), departed=True), left)
 
 
-def erase_remains(rows: Iterable[Row]) -> None:
+def erase_remains(rows: Iterable[ItemRow]) -> None:
     """Forget the last content of deleted items. Their headers stay as they are."""
     statement = item.update().where(item.c.id == sa.bindparam("item")).values(remains=None)
     execute_many(statement, [{"item": row.id} for row in rows])
@@ -126,7 +126,7 @@ def erase_remains(rows: Iterable[Row]) -> None:
 _Earlier = Mapping[tuple[int, str], sa.Row[Any]]
 
 
-def _earlier_renditions(entries: Sequence[Entry]) -> _Earlier:
+def _earlier_renditions(entries: Sequence[LiveItem]) -> _Earlier:
     c = rendition.c
     ids = [entry.row.id for entry in entries if entry.row and entry.renditions]
     query = sa.select(c.item_id, c.prefix, c.outcome, c.checksum)
@@ -134,11 +134,11 @@ def _earlier_renditions(entries: Sequence[Entry]) -> _Earlier:
 
 
 def _checksum(made: Rendition) -> bytes | None:
-    is_ready = made.outcome is Outcome.READY and made.body
+    is_ready = made.outcome is RenditionStatus.READY and made.body
     return sha1(made.body or b"", usedforsecurity=False).digest() if is_ready else None
 
 
-def _moves(entry: Entry, earlier: _Earlier) -> bool:
+def _moves(entry: LiveItem, earlier: _Earlier) -> bool:
     row = entry.row
     if row is None or entry.restamp or entry.is_new_content:
         return True
@@ -148,15 +148,19 @@ def _moves(entry: Entry, earlier: _Earlier) -> bool:
         old = earlier.get((row.id, prefix))
         if old is None:  # a format that was just switched on
             continue
-        if made.outcome is Outcome.READY:
-            if old.outcome != Outcome.READY or old.checksum != _checksum(made):
+        if made.outcome is RenditionStatus.READY:
+            if old.outcome != RenditionStatus.READY or old.checksum != _checksum(made):
                 return True
-        elif made.outcome is Outcome.ABSENT and old.checksum and old.outcome != Outcome.LOST:
+        elif (
+            made.outcome is RenditionStatus.ABSENT
+            and old.checksum
+            and old.outcome != RenditionStatus.LOST
+        ):
             return True
     return False
 
 
-def _item_values(change: Entry | Withdrawal, now: Stamp) -> dict[str, Any]:
+def _item_values(change: LiveItem | Withdrawal, now: Stamp) -> dict[str, Any]:
     values = {
         "identifier": change.identifier,
         "record_key": change.record_key,
@@ -166,8 +170,8 @@ def _item_values(change: Entry | Withdrawal, now: Stamp) -> dict[str, Any]:
     if isinstance(change, Withdrawal):
         state = {"retracted": change.retracted, "remains": change.remains}
         return {**values, **state, "deleted": True, "digest": b""}
-    if change.row is None and change.own_stamp is not None:
-        values["stamp"] = min(change.own_stamp, now)
+    if change.row is None and change.record_stamp is not None:
+        values["stamp"] = min(change.record_stamp, now)
     return {
         **values,
         "deleted": False,
@@ -178,7 +182,7 @@ def _item_values(change: Entry | Withdrawal, now: Stamp) -> dict[str, Any]:
 
 
 def _write_items(
-    changes: Sequence[Entry | Withdrawal], rows: Sequence[dict[str, Any]]
+    changes: Sequence[LiveItem | Withdrawal], rows: Sequence[dict[str, Any]]
 ) -> dict[str, int]:
     pairs = list(zip(changes, rows, strict=True))
     execute_many(
@@ -198,7 +202,7 @@ def _with_ancestors(specs: Iterable[str]) -> set[str]:
 
 
 def _write_members(
-    changes: Sequence[Entry | Withdrawal], stamps: Mapping[str, Stamp], ids: Mapping[str, int]
+    changes: Sequence[LiveItem | Withdrawal], stamps: Mapping[str, Stamp], ids: Mapping[str, int]
 ) -> None:
     """Restamp each membership. One that ends becomes a departure, which keeps this stamp."""
     rows = []
@@ -222,15 +226,15 @@ def _delete_members(rows: Sequence[Mapping[str, Any]]) -> None:
 
 
 def _write_renditions(
-    entries: Sequence[Entry],
+    entries: Sequence[LiveItem],
     withdrawals: Sequence[Withdrawal],
     ids: Mapping[str, int],
     earlier: _Earlier,
 ) -> None:
     of_item = rendition.update().where(rendition.c.item_id == sa.bindparam("item"))
     execute_many(
-        of_item.where(rendition.c.outcome != Outcome.ABSENT).values(
-            outcome=Outcome.LOST, body=None
+        of_item.where(rendition.c.outcome != RenditionStatus.ABSENT).values(
+            outcome=RenditionStatus.LOST, body=None
         ),
         [{"item": gone.row.id} for gone in withdrawals if gone.row],
     )
@@ -253,12 +257,12 @@ def _write_renditions(
         for prefix, made in entry.renditions.items():
             old = earlier.get((ids[entry.identifier], prefix))
             checksum = _checksum(made) or (old.checksum if old else None)
-            is_lost = made.outcome is Outcome.ABSENT and checksum is not None
+            is_lost = made.outcome is RenditionStatus.ABSENT and checksum is not None
             rows.append(
                 {
                     "item_id": ids[entry.identifier],
                     "prefix": prefix,
-                    "outcome": int(Outcome.LOST if is_lost else made.outcome),
+                    "outcome": int(RenditionStatus.LOST if is_lost else made.outcome),
                     "fingerprint": made.fingerprint,
                     "checksum": checksum,
                     "body": made.body,

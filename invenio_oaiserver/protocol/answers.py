@@ -4,12 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..backends.base import Backend
+from ..core.items import Stamp
 from ..errors import ProtocolError
-from ..items import Stamp
-from ..ledger.lock import response_date
 from ..verbs import read_request
 from .handlers import Arguments, Content, further_errors, handle
+from .store import ItemStore
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,16 +22,16 @@ class Answer:
     errors: Sequence[tuple[str, str]] = ()
 
 
-def answer(backend: Backend, request: Any) -> Answer:
+def answer(store: ItemStore, request: Any) -> Answer:
     """Validate and handle a request, which is anything with ``values``."""
-    date = response_date()  # before anything else is read
+    date = store.response_date()  # before anything else is read
     arguments: Arguments = {}
     try:
         arguments, errors = read_request(request)
         if not errors:
-            return Answer(date, echo(request.values), arguments, handle(backend, arguments))
+            return Answer(date, echo(request.values), arguments, handle(store, arguments))
         if not _is_malformed(errors):
-            errors += further_errors(backend, arguments)
+            errors += further_errors(store, arguments)
     except ProtocolError as error:
         errors = list(error.errors)
     shown = {} if _is_malformed(errors) else echo(request.values)  # section 3.2

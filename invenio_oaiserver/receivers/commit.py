@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, SessionTransaction
 
-from ..jobs import DRAINING
+from ..jobs.runner import RUNS_OWN_JOBS
 from ..ledger import outbox
 from ..ledger.lock import begin_commit
 from ..proxies import find_oaiserver
@@ -52,5 +52,5 @@ def _after_transaction(session: Session, transaction: SessionTransaction) -> Non
     queued, committed = info.pop(outbox.QUEUED, []), info.pop(_COMMITTED, False)
     for key in (NOTED, CHANGED_SETS, SEALED, _UNFINISHED):
         info.pop(key, None)
-    if committed and not info.get(DRAINING) and (server := find_oaiserver()):
+    if committed and not info.get(RUNS_OWN_JOBS) and (server := find_oaiserver()):
         server.dispatcher.dispatch(queued)

@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from typing import Any
 
 import sqlalchemy as sa
-from invenio_db import db
 from sqlalchemy.orm import Session, object_session
+
+from ..core.database import db
 
 
 def switch(on: bool, target: Any, name: str, listener: Any) -> None:

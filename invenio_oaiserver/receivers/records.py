@@ -11,11 +11,11 @@ from invenio_records.models import RecordMetadataBase
 from sqlalchemy.orm import ORMExecuteState, Session
 
 from ..backends.base import Backend, Change
-from ..items import Document
+from ..core.items import Document
+from ..core.tags import tagged_id
 from ..ledger import outbox
 from ..ledger.sql import chunks
 from ..proxies import find_oaiserver
-from ..tags import tagged_id
 from .orm import as_current, session_of, switch
 
 NOTED = "oaiserver.records"

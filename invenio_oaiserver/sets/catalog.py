@@ -7,11 +7,11 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from ..items import Document, SetInfo
+from ..core.items import Document, SetInfo
+from ..core.syntax import is_spec, lineage, set_order
+from ..core.tags import tagged_sets
 from ..ledger.sql import execute
 from ..models import OAISet
-from ..syntax import is_spec, lineage
-from ..tags import tagged_sets
 from .patterns import Matcher
 
 
@@ -65,8 +65,3 @@ def hierarchy(sets: Iterable[SetInfo]) -> list[SetInfo]:
     by_spec = {each.spec: each for each in sets}
     specs = {outer for spec in by_spec for outer in lineage(spec)}
     return [by_spec.get(spec) or SetInfo(spec) for spec in sorted(specs, key=set_order)]
-
-
-def set_order(spec: str) -> list[str]:
-    """The sort key of a spec."""
-    return spec.split(":")

@@ -13,9 +13,9 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
 
+from ..core.settings import DEFAULTS, PREFIX, check_settings, unknown_setting
 from ..errors import SettingError
 from ..formats.builtin import DEFAULT_FORMATS
-from ..settings import DEFAULTS, PREFIX, check_settings, unknown_setting
 
 logger = logging.getLogger(__name__)
 

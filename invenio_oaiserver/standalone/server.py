@@ -17,8 +17,8 @@ from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
 from invenio_db import db
 
-from .. import jobs
 from ..errors import OAIServerError
+from ..jobs import periodic, runner
 from ..ledger.outbox import describe
 from ..proxies import EXTENSION
 
@@ -92,7 +92,7 @@ class Server(BaseApplication):  # type: ignore[misc]
         signal.signal(signal.SIGINT, worker.handle_exit)  # Ctrl-C reaches the workers too
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
         if self._state.dispatcher.celery is None:
-            self._state.dispatcher.has_own_drain = True
+            self._state.dispatcher.has_job_runner = True
             threading.Thread(target=self._keep_up, daemon=True).start()
 
     def _keep_up(self) -> None:
@@ -102,8 +102,8 @@ class Server(BaseApplication):  # type: ignore[misc]
         while True:
             problem = None
             try:
-                with self._state.outside_requests(), jobs.draining():
-                    jobs.upkeep(self._state.backend)
+                with self._state.outside_requests(), runner.running_own_jobs():
+                    periodic.upkeep(self._state.backend)
             except Exception as error:
                 if (problem := describe(error)) != last_problem:
                     logger.warning("Pending work has to wait: %s", problem)

@@ -11,8 +11,8 @@ from typing import Any
 from celery.signals import worker_ready
 from invenio_db import db
 
-from ..dispatch import connect
 from ..errors import SettingError
+from ..jobs.dispatcher import connect
 from ..tasks import upkeep
 
 _UPKEEP_SECONDS = 5

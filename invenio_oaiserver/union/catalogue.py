@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 
-from ..addon import Addon
+from ..core.items import Document, ExposedRecord, SetInfo
+from ..core.settings import Settings
 from ..errors import SettingError
 from ..formats.base import Format
-from ..items import Document, SetInfo, Source
 from ..ledger.links import Links
-from ..settings import Settings
+from ..repository.addon import Addon
 from .entries import read_entry
 from .formats import union_formats
 from .sets import KINDS, library_spec, listed_sets
@@ -33,7 +33,7 @@ class UnionCatalogue(Addon):
     def links(self, document: Document) -> Links:
         return read_entry(self._shape, document).links()
 
-    def sets_of(self, source: Source) -> Iterable[str]:
+    def sets_of(self, source: ExposedRecord) -> Iterable[str]:
         entry = read_entry(self._shape, source.document)
         if entry.kind is None:
             return ()

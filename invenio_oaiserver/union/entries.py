@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from urllib.parse import unquote
 
+from ..core.items import Document
+from ..core.syntax import MAX_NAME_LENGTH
+from ..core.tags import tagged_id
+from ..core.xmltext import sanitize_unicode
 from ..errors import UnavailableError
-from ..items import Document
 from ..ledger.links import Links
-from ..syntax import MAX_NAME_LENGTH
-from ..tags import tagged_id
-from ..xmltext import sanitize_unicode
 from .sets import KINDS, library_spec
 from .shape import MarcShape
 

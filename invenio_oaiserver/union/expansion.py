@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from lxml import etree
 
+from ..core.xmltext import NS_DC, NS_MARC, parse
 from ..formats.containers import container
-from ..xmltext import NS_DC, NS_MARC, parse
 from .records import Field, Record, record_in
 
 _DESCRIPTION = ("020", "022", "100", "110", "111", "130", "245", "250", "260", "264")

@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
+from ..core.items import ExposedRecord
+from ..core.settings import Settings
+from ..core.xmltext import NS_MARC, escape
 from ..formats.base import Attachment, Format, Render
 from ..formats.builtin import DEFAULT_FORMATS
 from ..formats.fingerprints import fingerprint
 from ..formats.harvested import harvested_first
-from ..formats.latest import Latest
+from ..formats.last_record_cache import LastRecordCache
 from ..formats.registry import common_about, load_formats
-from ..items import Source
-from ..settings import Settings
-from ..xmltext import NS_MARC, escape
 from . import graph
 from .bibframe import Describer
 from .entries import AUTHORITY, BIBLIOGRAPHIC, HOLDINGS_OF
@@ -32,8 +32,8 @@ def union_formats(
 ) -> dict[str, Format]:
     """The site's formats and the catalogue's. A prefix that the site has defined stays its own."""
     marcxml, oai_dc = _bases(configured, settings)
-    oai_dc = replace(oai_dc, render=Latest(oai_dc.render))
-    records = Latest(lambda source: Record(source, shape, marcxml.render))
+    oai_dc = replace(oai_dc, render=LastRecordCache(oai_dc.render))
+    records = LastRecordCache(lambda source: Record(source, shape, marcxml.render))
 
     def mark(base: Format, *more: object) -> str | None:
         """The fingerprint of what is made from ``base`` and from the records' MARCXML."""
@@ -71,18 +71,18 @@ def union_formats(
 
 
 def _graph_formats(
-    records: Latest[Record], settings: Settings, mark: Callable[..., str | None]
+    records: LastRecordCache[Record], settings: Settings, mark: Callable[..., str | None]
 ) -> Iterator[tuple[Format, Render]]:
     """``rdfxml`` and ``jsonld``, each with the function that writes its expanded form."""
     prefix, about = settings.text("ID_PREFIX"), common_about(settings.values)
     describer = Describer(prefix)
 
-    @Latest
-    def bare(source: Source) -> graph.Node | None:
+    @LastRecordCache
+    def bare(source: ExposedRecord) -> graph.Node | None:
         return describer.describe(records(source), expanded=False)
 
-    @Latest
-    def full(source: Source) -> graph.Node | None:
+    @LastRecordCache
+    def full(source: ExposedRecord) -> graph.Node | None:
         record = records(source)
         return describer.describe(record, expanded=True) if record.targets else bare(source)
 
@@ -109,16 +109,21 @@ def _alias(each: Format, prefix: str) -> Format:
 
 
 def _expanded(
-    records: Latest[Record], plain: Render, expand: Callable[[Record, bytes], bytes], source: Source
+    records: LastRecordCache[Record],
+    plain: Render,
+    expand: Callable[[Record, bytes], bytes],
+    source: ExposedRecord,
 ) -> bytes | None:
     xml = plain(source)
     return expand(records(source), xml) if xml and records(source).targets else xml
 
 
 def _as_graph(
-    describe: Latest[graph.Node | None], wrapper: Wrapper, write: Callable[[graph.Node], str]
+    describe: LastRecordCache[graph.Node | None],
+    wrapper: Wrapper,
+    write: Callable[[graph.Node], str],
 ) -> Render:
-    def render(source: Source) -> bytes | None:
+    def render(source: ExposedRecord) -> bytes | None:
         node = describe(source)
         return None if node is None else wrapper.around(write(node).encode())
 

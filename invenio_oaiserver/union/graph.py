@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 import orjson
 
-from ..xmltext import escape
+from ..core.xmltext import escape
 
 VOCABULARIES = {
     "bf": "http://id.loc.gov/ontologies/bibframe/",

@@ -6,11 +6,11 @@ from functools import cached_property
 
 from lxml import etree
 
+from ..core.items import ExposedRecord
+from ..core.xmltext import NS_MARC, parse
 from ..errors import UnavailableError
 from ..formats.base import Render
 from ..formats.isbd import trimmed
-from ..items import Source
-from ..xmltext import NS_MARC, parse
 from .entries import Entry, number_of, read_entry
 from .shape import MarcShape, is_heading
 
@@ -49,7 +49,7 @@ class Field:
 class Record:
     """A record with its entry, and the records that it links to. Each part is read when needed."""
 
-    def __init__(self, source: Source, shape: type[MarcShape], marcxml: Render) -> None:
+    def __init__(self, source: ExposedRecord, shape: type[MarcShape], marcxml: Render) -> None:
         self.source = source
         self._shape, self._marcxml = shape, marcxml
 

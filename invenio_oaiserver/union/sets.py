@@ -4,7 +4,7 @@ from urllib.parse import quote, unquote
 
 import sqlalchemy as sa
 
-from ..items import SetInfo
+from ..core.items import SetInfo
 from ..ledger.sql import execute
 from ..ledger.tables import member
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
+from ..core.items import Document
 from ..formats.marcxml import Marc
 from ..formats.shapes import kind_of, marc_of
-from ..items import Document
 
 
 def is_heading(tag: str, kind: str | None) -> bool:

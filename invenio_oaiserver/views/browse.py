@@ -8,14 +8,15 @@ from flask import abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, ServiceUnavailable
 
+from ..backends.item_store import BackendItemStore
+from ..core.items import SetInfo
 from ..ext import current_backend
-from ..items import SetInfo
 from ..protocol.answers import Answer, answer
-from ..protocol.listing import Page
+from ..protocol.pages import Page
 from ..resumption_token import next_token, spell
-from .fields import Part, read_xml
+from .http import check_size, outage_as_503
 from .pages import Site, refusal_page
-from .transport import check_size, outage_as_503
+from .xml_display import Part, read_xml
 
 _TEMPLATES = {
     "Identify": "repository",
@@ -51,7 +52,7 @@ def browse() -> ResponseReturnValue:
             query = urlencode(filled or {"verb": "Identify"}, safe=":")
             return redirect(f"{url_for('.browse')}?{query}")
         with outage_as_503(backend):
-            return _page(site, answer(backend, request), urlencode(given))
+            return _page(site, answer(BackendItemStore(backend), request), urlencode(given))
     except (BadRequest, RequestEntityTooLarge, ServiceUnavailable) as refusal:
         return refusal_page(site, refusal)
 

@@ -7,9 +7,9 @@ from flask import render_template, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
-from ..datestamps import write_stamp
-from ..items import Stamp
-from ..protocol.writing import base_url
+from ..core.datestamps import write_stamp
+from ..core.items import Stamp
+from ..protocol.response_xml import base_url
 from ..repository import Repository
 
 

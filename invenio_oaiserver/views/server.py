@@ -5,12 +5,13 @@ from flask.blueprints import BlueprintSetupState
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, ServiceUnavailable
 
 from ..backends.base import Backend
+from ..backends.item_store import BackendItemStore
 from ..ext import current_backend
 from ..ledger.lock import response_date
 from ..protocol.answers import Answer, answer
-from ..protocol.writing import to_xml
+from ..protocol.response_xml import to_xml
 from .browse import browse
-from .transport import check_size, outage_as_503, xml_response
+from .http import check_size, outage_as_503, xml_response
 
 blueprint = Blueprint(
     "invenio_oaiserver",
@@ -41,7 +42,7 @@ def _answer(backend: Backend) -> tuple[Answer, int]:
     except (BadRequest, RequestEntityTooLarge) as refusal:
         errors = [("badArgument", str(refusal.description))]
         return Answer(response_date(), errors=errors), refusal.code or 400
-    return answer(backend, request), 200
+    return answer(BackendItemStore(backend), request), 200
 
 
 @blueprint.record_once

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from invenio_db import db
 from lxml import etree
 
-from invenio_oaiserver import jobs
+from invenio_oaiserver.jobs import runner
 from invenio_oaiserver.ledger import outbox
 
 
@@ -43,13 +43,13 @@ def test_record_that_fails_to_serialize_is_listed_with_its_reason(make_site, man
 
 def test_pending_and_failing_work_shows_until_it_is_done(sqlite_site, manage):
     manager, site = manage(sqlite_site), sqlite_site
-    with jobs.draining():  # and then does not, like a worker that has stopped
+    with runner.running_own_jobs():  # and then does not, like a worker that has stopped
         site.add_set("outer")
         site.add_set("other")
         site.upkeep()
         site.add_set("outer:inner", "*")
     outbox.fail(outbox.next_due(), OSError("No space left on device"))
-    with jobs.draining():
+    with runner.running_own_jobs():
         db.session.commit()
     page = manager.get("/admin/")
     assert "1 Pending jobs" in page.text

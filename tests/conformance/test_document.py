@@ -4,7 +4,7 @@ import pytest
 
 from invenio_oaiserver.conformance.document import Claims, content_faults, envelope_faults
 from invenio_oaiserver.conformance.response import Response
-from invenio_oaiserver.xmltext import parse
+from invenio_oaiserver.core.xmltext import parse
 from tests.support.data import shared_file
 
 

@@ -1,9 +1,9 @@
 import pytest
 from lxml import etree
 
+from invenio_oaiserver.core.xmltext import NS_MARC, SCHEMA_LOCATION, parse
 from invenio_oaiserver.formats.about import provenance
 from invenio_oaiserver.formats.registry import harvested_format
-from invenio_oaiserver.xmltext import NS_MARC, SCHEMA_LOCATION, parse
 from tests.support.formats import BOOK, FORMATS, PLAIN, find, render, source, spliced
 from tests.support.xsd import assert_valid
 

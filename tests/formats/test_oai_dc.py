@@ -1,8 +1,8 @@
 import pytest
 from lxml import etree
 
+from invenio_oaiserver.core.xmltext import parse
 from invenio_oaiserver.formats.crosswalks import oai_dc_from_marc
-from invenio_oaiserver.xmltext import parse
 from tests.support.formats import BOOK, field, find, marc, render
 
 

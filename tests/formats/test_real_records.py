@@ -3,11 +3,11 @@ import gzip
 import pymarc
 import pytest
 
+from invenio_oaiserver.core.xmltext import parse, sanitize_unicode
 from invenio_oaiserver.formats.about import provenance
-from invenio_oaiserver.importers.events import Incoming
-from invenio_oaiserver.importers.files import read_file
-from invenio_oaiserver.importers.reading import ReadOptions
-from invenio_oaiserver.xmltext import parse, sanitize_unicode
+from invenio_oaiserver.readers.events import Incoming
+from invenio_oaiserver.readers.file_context import ReadOptions
+from invenio_oaiserver.readers.files import read_file
 from tests.support.data import shared_file
 from tests.support.formats import FORMATS, find, render, source
 from tests.support.xsd import assert_valid

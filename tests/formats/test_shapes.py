@@ -5,11 +5,11 @@ import pytest
 from dojson.contrib.marc21 import marc21
 from dojson.contrib.marc21.utils import create_record
 
+from invenio_oaiserver.core.xmltext import SCHEMA_LOCATION, parse
 from invenio_oaiserver.errors import OAIServerError
 from invenio_oaiserver.formats import dojson_marc
 from invenio_oaiserver.formats.marcxml import marcxml
 from invenio_oaiserver.formats.shapes import DC_ELEMENTS, marc_of, title_of
-from invenio_oaiserver.xmltext import SCHEMA_LOCATION, parse
 from tests.support.formats import BOOK, DOJSON, FORMATS, PLAIN, field, find, marc, render
 from tests.support.xsd import assert_valid
 

@@ -4,11 +4,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from lxml import etree
 
+from invenio_oaiserver.core.xmltext import NS_DC, NS_MARC, SCHEMA_LOCATION
 from invenio_oaiserver.errors import SettingError
 from invenio_oaiserver.formats import marc21
 from invenio_oaiserver.formats.serializers import dumps_etree
 from invenio_oaiserver.formats.xslt import stylesheet
-from invenio_oaiserver.xmltext import NS_DC, NS_MARC, SCHEMA_LOCATION
 from tests.support.formats import (
     BOOK,
     FORMATS,

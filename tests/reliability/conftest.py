@@ -3,7 +3,7 @@ import json
 import pytest
 import sqlalchemy as sa
 
-from invenio_oaiserver.datestamps import SECOND, to_stamp
+from invenio_oaiserver.core.datestamps import SECOND, to_stamp
 from invenio_oaiserver.ledger import lock
 from tests.support.services import NotInstalledError
 from tests.support.standalone import Home

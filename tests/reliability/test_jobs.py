@@ -7,7 +7,8 @@ from invenio_records import Record
 from invenio_records.models import RecordMetadata
 from sqlalchemy.orm import Session
 
-from invenio_oaiserver import jobs, tasks
+from invenio_oaiserver import tasks
+from invenio_oaiserver.jobs import runner
 from invenio_oaiserver.ledger import outbox
 from invenio_oaiserver.models import OAISet
 from tests.support.site import PREFIX
@@ -16,9 +17,9 @@ from tests.support.site import PREFIX
 def pending_set(site, *names):
     """Red records, and a set for them whose job nobody has run."""
     site.save(*names, subject="red")
-    site.state.dispatcher.has_own_drain = True
+    site.state.dispatcher.has_job_runner = True
     site.add_set("red", "subject:red")
-    site.state.dispatcher.has_own_drain = False
+    site.state.dispatcher.has_job_runner = False
 
 
 def refuse(site, monkeypatch, name):
@@ -53,10 +54,10 @@ def test_failing_job_shows_and_holds_up_no_other_record(database_site, clock, mo
         assert site.run("sync").exit_code == 1
         shown = site.run("status").output
     assert "has failed 2 times: ValueError: the row is too long" in shown
-    jobs.drain(site.state.backend)
+    runner.run_pending(site.state.backend)
     assert site.moved_since(stamps) == []
     clock.tick(60)
-    jobs.drain(site.state.backend)
+    runner.run_pending(site.state.backend)
     assert site.moved_since(stamps) == ["b"]
     assert "has failed" not in site.run("status").output
 
@@ -65,13 +66,13 @@ def test_small_jobs_are_done_together_but_fail_alone(database_site, monkeypatch)
     site = database_site
     site.config["OAISERVER_CELERY_TASK_CHUNK_SIZE"] = 3
     site.save(*"abcdef")
-    site.state.dispatcher.has_own_drain = True
+    site.state.dispatcher.has_job_runner = True
     outbox.add_records(site.ids.values(), size=1)
     db.session.commit()
     refuse(site, monkeypatch, "e")
-    assert jobs.run(site.state.backend, outbox.next_due())
+    assert runner.run(site.state.backend, outbox.next_due())
     assert outbox.count() == 3
-    jobs.drain(site.state.backend)
+    runner.run_pending(site.state.backend)
     assert outbox.count() == 1
     assert [job.payload["ids"] for job in outbox.failing()] == [[str(site.ids["e"])]]
 
@@ -98,7 +99,7 @@ def test_job_that_two_runners_hold_takes_effect_once(database_site):
     job = outbox.find(outbox.last_id())
     db.session.commit()
     stamps = site.stamps()
-    assert jobs.run(site.state.backend, job)
+    assert runner.run(site.state.backend, job)
     assert site.moved_since(stamps) == []
 
 
@@ -106,18 +107,18 @@ def test_record_that_a_jobs_two_runners_contend_for_is_tagged(make_site, make_wr
     site = make_site("postgresql")
     pending_set(site, "a")
     backend, rival = site.state.backend, make_writer(site)
-    with jobs.draining():
-        jobs.run(backend, outbox.next_due())  # finds the record, and leaves a job to tag it
+    with runner.running_own_jobs():
+        runner.run(backend, outbox.next_due())  # finds the record, and leaves a job to tag it
         retag = backend.retag
 
         def retag_and_be_beaten(*arguments):
             monkeypatch.setattr(backend, "retag", retag)
             documents = retag(*arguments)
-            rival.do(jobs.drain, backend)
+            rival.do(runner.run_pending, backend)
             return documents
 
         monkeypatch.setattr(backend, "retag", retag_and_be_beaten)
-        jobs.drain(backend)
+        runner.run_pending(backend)
     assert site.load("a")["_oai"]["sets"] == ["red"]
 
 

@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 from invenio_db import db
 from invenio_records import Record
 
-from invenio_oaiserver import jobs
-from invenio_oaiserver.datestamps import DAYS, SECOND, SECONDS, from_stamp
+from invenio_oaiserver.backends import item_store
+from invenio_oaiserver.core.datestamps import DAYS, SECOND, SECONDS, from_stamp
+from invenio_oaiserver.jobs import runner
 from invenio_oaiserver.ledger import lock, outbox
 from invenio_oaiserver.models import OAISet
-from invenio_oaiserver.protocol import answers
 from tests.support.mirror import Mirror
 from tests.support.site import PREFIX
 
@@ -75,7 +75,7 @@ class World:
             site.cluster.indices.create(index=site.index, body=INDEX)
         clock.set("2031-03-01T23:59:30Z")
         site.config["OAISERVER_GRANULARITY"] = DAYS if by_day else SECONDS
-        site.state.dispatcher.has_own_drain = lags
+        site.state.dispatcher.has_job_runner = lags
         site.add_set("lasting")  # with no set at all, the answer is noSetHierarchy
         self.change_set("a", "red")
         self.upkeep()
@@ -147,7 +147,7 @@ class World:
             job = outbox.next_due(job.id) or job
         if job:
             with self.site.state.outside_requests():
-                assert jobs.run(self.site.state.backend, job)
+                assert runner.run(self.site.state.backend, job)
 
     def upkeep(self):
         self.site.upkeep()
@@ -232,7 +232,7 @@ def test_harvesters_end_with_an_exact_copy(model_site, clock, kind, lags, config
 
 
 def test_model_notices_a_response_date_that_is_ahead(model_site, clock, monkeypatch):
-    monkeypatch.setattr(answers, "response_date", lambda: lock.response_date() + 60 * SECOND)
+    monkeypatch.setattr(item_store, "response_date", lambda: lock.response_date() + 60 * SECOND)
     with pytest.raises(AssertionError, match="wrong copy"):
         play(model_site("sqlite"), clock, False, 100, [Phase.generate])
 

@@ -64,7 +64,7 @@ def test_left_work_is_finished_with_no_command_even_if_workers_die(make_home, bo
     home = make_home()
     home.run("import", books(range(4)))
     app = create_app(home.folder)
-    app.extensions["invenio-oaiserver"].dispatcher.has_own_drain = True
+    app.extensions["invenio-oaiserver"].dispatcher.has_job_runner = True
 
     def leave_work(spec):
         with app.app_context():

@@ -12,8 +12,8 @@ from invenio_db import db
 from invenio_records import Record
 from sqlalchemy.orm import Session
 
-from invenio_oaiserver import jobs
-from invenio_oaiserver.datestamps import to_stamp
+from invenio_oaiserver.core.datestamps import to_stamp
+from invenio_oaiserver.jobs import runner
 from invenio_oaiserver.ledger import lock, outbox
 from invenio_oaiserver.models import OAISet
 from tests.support.mirror import Mirror
@@ -204,7 +204,7 @@ def test_commit_that_sqlite_recovers_later_is_harvested(sqlite_site, clock, tmp_
 def test_stopped_worker_stamps_when_it_resumes(clock, site):
     site.save("a", subject="red")
     site.add_set("other")
-    site.state.dispatcher.has_own_drain = True
+    site.state.dispatcher.has_job_runner = True
     site.add_set("red", "subject:red")
     whole, of_set = Mirror(site), Mirror(site, "red")
     clock.tick(3600)
@@ -246,7 +246,7 @@ def test_job_that_read_an_older_pattern_does_not_have_the_last_word(
     clock, site, make_writer, monkeypatch
 ):
     site.save("a", subject="red")
-    site.state.dispatcher.has_own_drain = True
+    site.state.dispatcher.has_job_runner = True
     site.add_set("s", "subject:red")
     backend, writer = site.state.backend, make_writer(site)
     retag = backend.retag
@@ -254,7 +254,7 @@ def test_job_that_read_an_older_pattern_does_not_have_the_last_word(
     def change_the_pattern():
         OAISet.query.one().search_pattern = "subject:blue"
         db.session.commit()
-        assert jobs.run(backend, outbox.find(outbox.last_id()))  # it finds nothing to undo yet
+        assert runner.run(backend, outbox.find(outbox.last_id()))  # it finds nothing to undo yet
 
     def overtaken(*arguments):
         monkeypatch.setattr(backend, "retag", retag)

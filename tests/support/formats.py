@@ -2,10 +2,10 @@
 
 from uuid import uuid4
 
+from invenio_oaiserver.core.items import ExposedRecord
+from invenio_oaiserver.core.xmltext import NS_DC, NS_MARC, NS_OAIPMH, parse
 from invenio_oaiserver.formats.builtin import NS_DATACITE, NS_MODS, NS_PROVENANCE
 from invenio_oaiserver.formats.registry import load_formats
-from invenio_oaiserver.items import Source
-from invenio_oaiserver.xmltext import NS_DC, NS_MARC, NS_OAIPMH, parse
 
 FORMATS = load_formats({"OAISERVER_EXTRA_FORMATS": ["mods", "datacite", "oai_datacite"]})
 NAMES = {"dc": NS_DC, "m": NS_MARC, "mods": NS_MODS, "d": NS_DATACITE, "p": NS_PROVENANCE}
@@ -23,7 +23,7 @@ def marc(*fields, leader=LEADER):
 
 
 def source(document):
-    return Source("oai:example.org:1", uuid4(), document)
+    return ExposedRecord("oai:example.org:1", uuid4(), document)
 
 
 def render(prefix, document):

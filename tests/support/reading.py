@@ -7,15 +7,15 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import openpyxl
 
-from invenio_oaiserver.importers.events import Broken, Incoming, Notice, Skipped
-from invenio_oaiserver.importers.files import read_file
-from invenio_oaiserver.importers.reading import ReadOptions
+from invenio_oaiserver.readers.events import Broken, Incoming, Notice, Skipped
+from invenio_oaiserver.readers.file_context import ReadOptions
+from invenio_oaiserver.readers.files import read_file
 
-SAMPLES = Path(__file__).resolve().parents[1] / "importers" / "samples"
+SAMPLES = Path(__file__).resolve().parents[1] / "readers" / "samples"
 
 
 @dataclass
-class Outcome:
+class RenditionStatus:
     records: list
     skipped: list
     notices: list
@@ -43,7 +43,9 @@ def read_path(path, **options):
         return [event.message for event in events if isinstance(event, kind)]
 
     records = [event for event in events if isinstance(event, Incoming)]
-    return Outcome(records, messages(Skipped), messages(Notice), next(iter(messages(Broken)), None))
+    return RenditionStatus(
+        records, messages(Skipped), messages(Notice), next(iter(messages(Broken)), None)
+    )
 
 
 def sample(name):

@@ -9,7 +9,8 @@ from invenio_pidstore import InvenioPIDStore
 from invenio_records import InvenioRecords, Record
 from lxml import etree
 
-from invenio_oaiserver import InvenioOAIServer, jobs
+from invenio_oaiserver import InvenioOAIServer
+from invenio_oaiserver.jobs import periodic, runner
 from invenio_oaiserver.minters import oaiid_minter
 from invenio_oaiserver.models import OAISet
 from invenio_oaiserver.views.server import blueprint
@@ -221,8 +222,8 @@ class Site(Harvester):
                 self.upkeep()
 
     def upkeep(self):
-        with self.state.outside_requests(), jobs.draining():
-            jobs.upkeep(self.state.backend, jobs.Pace.ALL)
+        with self.state.outside_requests(), runner.running_own_jobs():
+            periodic.upkeep(self.state.backend, runner.JobScope.ALL)
 
     def add_set(self, spec, pattern=None, **fields):
         oaiset = OAISet(spec=spec, search_pattern=pattern, **fields)
@@ -253,7 +254,7 @@ class Site(Harvester):
 
     def backdate(self, **moments):
         """Give items the datestamps that they would have, had they been saved at those times."""
-        from invenio_oaiserver.datestamps import to_stamp
+        from invenio_oaiserver.core.datestamps import to_stamp
         from invenio_oaiserver.ledger.tables import item, member
 
         for name, moment in moments.items():

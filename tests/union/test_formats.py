@@ -10,9 +10,9 @@ from lxml import etree
 from rdflib import RDF, RDFS, Graph, Literal, Namespace, URIRef
 from rdflib.compare import isomorphic
 
-from invenio_oaiserver.items import Source
+from invenio_oaiserver.core.items import ExposedRecord
+from invenio_oaiserver.core.xmltext import SCHEMA_LOCATION, parse
 from invenio_oaiserver.ledger.tables import rendition
-from invenio_oaiserver.xmltext import SCHEMA_LOCATION, parse
 from tests.support.site import PREFIX, nodes, texts
 from tests.support.union import (
     BASES,
@@ -142,10 +142,10 @@ def test_any_text_stays_text_in_every_format(make_site):
     @given(st.sampled_from("azx"), words, fields, fields)
     def check(kind, number, own, other):
         linked = tuple(
-            Source(PREFIX + each, None, {"marc": marc(each, "n", *other)}) for each in "az"
+            ExposedRecord(PREFIX + each, None, {"marc": marc(each, "n", *other)}) for each in "az"
         )
         document = {"marc": marc(kind, number, {"004": "n"}, field("700", "0n"), *own)}
-        source = Source(PREFIX + "x y", None, document, linked)
+        source = ExposedRecord(PREFIX + "x y", None, document, linked)
         made = {base: parse(formats[f"{base}_expanded"].render(source)) for base in BASES}
         for element in made.values():
             assert_valid(element)

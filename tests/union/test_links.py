@@ -7,11 +7,11 @@ import sqlalchemy as sa
 from invenio_db import db
 from invenio_records import Record
 
-from invenio_oaiserver import jobs
-from invenio_oaiserver.backends.intake import Candidate, Intake
-from invenio_oaiserver.items import Source
+from invenio_oaiserver.backends.ledger_batch import Candidate, LedgerBatch
+from invenio_oaiserver.core.items import ExposedRecord
+from invenio_oaiserver.core.tags import digest
+from invenio_oaiserver.jobs import runner
 from invenio_oaiserver.ledger import links, outbox
-from invenio_oaiserver.tags import digest
 from tests.support.site import PREFIX, nodes
 from tests.support.union import (
     ON,
@@ -150,7 +150,7 @@ def test_the_departures_are_off_unless_asked_for(make_site):
 
 def test_a_withdrawn_record_is_not_served_inside_another_while_jobs_wait(union):
     put(union, authority("a1", "Twain", "Clemens"), book("b1", "a1"), holding("h1", "b1", "S"))
-    union.reconciles, union.state.dispatcher.has_own_drain = False, True
+    union.reconciles, union.state.dispatcher.has_job_runner = False, True
     union.delete("a1")
     union.delete("h1")
     assert outbox.count() > 0
@@ -211,13 +211,13 @@ def test_an_authority_that_changes_while_a_new_record_is_prepared_reaches_it(mak
     record_id = Record.create(document).id
     db.session.commit()
     site.state.follows_records = True
-    intake = Intake(backend.repository, [record_id])
-    source = Source(PREFIX + "b1", record_id, document)
-    intake.expose([Candidate(source, digest(document), ())], backend.documents)
+    ledger_batch = LedgerBatch(backend.repository, [record_id])
+    source = ExposedRecord(PREFIX + "b1", record_id, document)
+    ledger_batch.expose([Candidate(source, digest(document), ())], backend.documents)
     put(site, authority("a1", "Twain", "Snodgrass"))
-    intake.write()
+    ledger_batch.write()
     db.session.commit()
-    jobs.drain(backend)
+    runner.run_pending(backend)
     assert "Snodgrass" in text(get(site, "b1", "marcxml_expanded"))
 
 

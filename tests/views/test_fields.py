@@ -1,6 +1,6 @@
 """Any XML as fields."""
 
-from invenio_oaiserver.views.fields import Field, Part, read_xml
+from invenio_oaiserver.views.xml_display import Field, Part, read_xml
 
 
 def lines(fields):

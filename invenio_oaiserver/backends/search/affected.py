@@ -2,10 +2,10 @@
 
 from uuid import UUID
 
-from ...items import Position
+from ...core.items import Position
+from ...core.tags import tagged_id, tagged_sets
 from ...ledger import read
 from ...ledger.sql import CHUNK
-from ...tags import tagged_id, tagged_sets
 from .cluster import Query
 from .survey import Survey
 

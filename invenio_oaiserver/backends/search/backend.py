@@ -4,21 +4,21 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
-from invenio_db import db
 from invenio_search.engine import dsl, search
 
-from ...datestamps import HOUR, write_stamp
+from ...core.database import db
+from ...core.datestamps import HOUR, write_stamp
+from ...core.items import Document, Item, Position, Selection, Stamp
+from ...core.syntax import is_spec, is_within
+from ...core.tags import digest, tagged_id, tagged_sets
 from ...errors import UnavailableError
-from ...items import Document, Item, Position, Selection, Stamp
 from ...ledger import outbox, read
 from ...ledger.lock import clock
 from ...ledger.read import View
 from ...repository import Repository
 from ...sets.catalog import Catalog
-from ...syntax import is_spec, is_within
-from ...tags import digest, tagged_id, tagged_sets
 from ..base import Backend, Change
-from ..intake import Intake
+from ..ledger_batch import LedgerBatch
 from .affected import affected
 from .cluster import EVERYTHING, RecordIndex, any_of, having
 from .failures import is_temporary
@@ -130,18 +130,20 @@ class SearchBackend(Backend):
         if self.repository.standalone:
             outbox.add_records([change.record_id for change in changes])
         if ended := [c for c in changes if c.purged or tagged_id(c.before) != tagged_id(c.after)]:
-            intake = Intake(self.repository, [change.record_id for change in ended])
+            ledger_batch = LedgerBatch(self.repository, [change.record_id for change in ended])
             for change in ended:
-                self._retract(intake, change)
-            intake.write()
+                self._retract(ledger_batch, change)
+            ledger_batch.write()
 
     def refresh(self, record_ids: Sequence[UUID], restamp: bool, spec: str | None) -> None:
-        intake = Intake(self.repository, record_ids, restamp=record_ids if restamp else ())
+        ledger_batch = LedgerBatch(
+            self.repository, record_ids, restamp=record_ids if restamp else ()
+        )
         survey = self._survey()
-        self._update_copies(survey.index, intake.catalog, record_ids, spec)
+        self._update_copies(survey.index, ledger_batch.catalog, record_ids, spec)
         if survey.is_following or survey.progress.marks:
-            take_in(survey, intake, record_ids)
-        intake.write(spec=spec)
+            take_in(survey, ledger_batch, record_ids)
+        ledger_batch.write(spec=spec)
 
     def catch_up(self, full: bool = False) -> None:
         if self.repository.standalone and self._survey().is_rebuilt:
@@ -160,9 +162,11 @@ class SearchBackend(Backend):
                     index_records(survey.index, self.records, dict.fromkeys(purged), {})
         if self.repository.standalone or self.repository.settings["TAG_RECORDS"]:
             for record_ids in self.records.all_ids():
-                intake = Intake(self.repository, record_ids)  # notices a change of the sets
-                self._update_copies(survey.index, intake.catalog, record_ids, None)
-                intake.write()
+                ledger_batch = LedgerBatch(
+                    self.repository, record_ids
+                )  # notices a change of the sets
+                self._update_copies(survey.index, ledger_batch.catalog, record_ids, None)
+                ledger_batch.write()
                 db.session.commit()
         reconcile(self._survey(), full=True, allow_deletions=allow_deletions)
 
@@ -207,18 +211,22 @@ class SearchBackend(Backend):
             query = dsl.Q(fetch(selection.set_spec)).to_dict()
         return Listing(self._survey(), selection, view, query, after)
 
-    def _retract(self, intake: Intake, change: Change) -> None:
+    def _retract(self, ledger_batch: LedgerBatch, change: Change) -> None:
         """Withdraw a record at its commit, as the index may never say that it is gone."""
         record_id, identifier = change.record_id, tagged_id(change.before)
-        live = [row for row in intake.rows_of(record_id) if not row.deleted]
+        live = [row for row in ledger_batch.rows_of(record_id) if not row.deleted]
         is_public = self.repository.settings.is_default("SEARCH_CLS")
         was_served = is_public or any(row.digest == digest(change.before or {}) for row in live)
         remains = change.remains if was_served else None
         if identifier or change.purged:
-            intake.withdraw(record_id, retracted=bool(identifier), remains=remains, erase=True)
+            ledger_batch.withdraw(
+                record_id, retracted=bool(identifier), remains=remains, erase=True
+            )
         if identifier and not live and (is_public or self._is_shown(record_id)):
             sets = filter(is_spec, tagged_sets(change.before))
-            intake.bury(record_id, identifier, sets, retracted=True, remains=remains)
+            ledger_batch.withdraw_unlisted(
+                record_id, identifier, sets, retracted=True, remains=remains
+            )
 
     def _is_shown(self, record_id: UUID) -> bool:
         try:

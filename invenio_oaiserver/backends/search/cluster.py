@@ -9,10 +9,10 @@ from uuid import NAMESPACE_URL, UUID, uuid5
 from invenio_search import current_search_client
 from invenio_search.engine import search
 
+from ...core.items import Document, Position, Stamp
+from ...core.settings import Settings
 from ...errors import SettingError, UnavailableError
-from ...items import Document, Position, Stamp
 from ...ledger.sql import CHUNK, chunks
-from ...settings import Settings
 from ..anonymity import anonymously
 from .failures import cluster_errors, whole
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...items import Item
-from ...ledger.write import Row, find_rows
+from ...core.items import Item
+from ...ledger.write import ItemRow, find_rows
 from .cluster import Hit
 from .survey import Survey
 
@@ -15,7 +15,7 @@ class Compared:
 
     hit: Hit
     item: Item  # as the index has it
-    row: Row | None
+    row: ItemRow | None
     differs: bool  # in its record, content or sets; always so from a row that is deleted
 
 

@@ -7,9 +7,9 @@ from collections.abc import Collection
 from uuid import UUID
 from zlib import crc32
 
+from ...core.items import Selection
 from ...errors import UnavailableError
-from ...items import Selection
-from ...ledger import read, report
+from ...ledger import read, statistics
 from ...ledger.lock import clock
 from ...ledger.read import View
 from .place import Outset
@@ -30,7 +30,7 @@ def require_indexed(survey: Survey, absent: Collection[UUID]) -> None:
     """Raise UnavailableError unless the index may well lack these live items on purpose."""
     if not (missing := survey.unexplained(absent)):
         return
-    live, indexed = report.count_items(deleted=False), survey.index.count(hidden_too=True)
+    live, indexed = statistics.count_items(deleted=False), survey.index.count(hidden_too=True)
     if (
         survey.backend.repository.standalone  # nobody else takes documents out of its index
         or survey.is_rebuilt

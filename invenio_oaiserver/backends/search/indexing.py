@@ -9,9 +9,9 @@ from uuid import UUID
 
 from invenio_search.engine import search
 
+from ...core.items import Document
 from ...errors import OAIServerError, UnavailableError
-from ...items import Document
-from ..stored import RecordTable
+from ..record_table import RecordTable
 from .cluster import RecordIndex
 from .failures import cluster_errors, is_temporary
 

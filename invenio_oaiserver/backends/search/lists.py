@@ -12,11 +12,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from uuid import UUID
 
-from ...items import Item, Position, Selection
+from ...core.items import Item, Position, Selection
+from ...core.syntax import is_within
 from ...ledger import outbox, read
 from ...ledger.read import View
 from ...ledger.sql import CHUNK
-from ...syntax import is_within
 from .cluster import Hit, Query, all_of, any_of, written_after
 from .comparison import Compared, compare
 from .completeness import outset_of, require_indexed, require_no_fewer

@@ -8,14 +8,14 @@ import sqlalchemy as sa
 from invenio_pidstore.errors import PersistentIdentifierError
 from invenio_pidstore.models import PersistentIdentifier
 
-from ...datestamps import to_stamp
-from ...items import Document, Item, Source, Stamp
+from ...core.datestamps import to_stamp
+from ...core.items import Document, ExposedRecord, Item, Stamp
+from ...core.tags import tagged_id
 from ...ledger import read
 from ...ledger.read import View
 from ...ledger.sql import execute
-from ...ledger.write import Row, find_rows
+from ...ledger.write import ItemRow, find_rows
 from ...provider import OAIIDProvider
-from ...tags import tagged_id
 from .cluster import Hit, having
 from .completeness import require_indexed
 from .mapping import tie_breaker
@@ -47,7 +47,7 @@ def look_up(survey: Survey, identifier: str, view: View) -> Item | None:
             continue
         indexed = _indexed(survey, identifier, hit)
         if copy := _to_serve(survey, identifier, record_id, indexed):
-            source = Source(identifier, record_id, copy.document)
+            source = ExposedRecord(identifier, record_id, copy.document)
             return _live(survey, source, _datestamp(survey, copy, indexed, row), own_row, view)
     if row and not row.deleted and hits[record_id := UUID(bytes=row.record_key)] is None:
         require_indexed(survey, [record_id])
@@ -57,7 +57,7 @@ def look_up(survey: Survey, identifier: str, view: View) -> Item | None:
     return listed
 
 
-def _claimants(survey: Survey, identifier: str, row: Row | None) -> dict[UUID, Hit | None]:
+def _claimants(survey: Survey, identifier: str, row: ItemRow | None) -> dict[UUID, Hit | None]:
     """The records that may have this identifier, each with its indexed document."""
     c, index = PersistentIdentifier.__table__.c, survey.index
     is_it = (c.pid_type == OAIIDProvider.pid_type) & (c.pid_value == identifier)
@@ -70,7 +70,7 @@ def _claimants(survey: Survey, identifier: str, row: Row | None) -> dict[UUID, H
     return {hit.record_id: hit for hit in found if tagged_id(hit.source) == identifier}
 
 
-def _is_ruled_out(survey: Survey, hit: Hit | None, row: Row | None) -> bool:
+def _is_ruled_out(survey: Survey, hit: Hit | None, row: ItemRow | None) -> bool:
     """Whether the database has withdrawn the record, or the host's search class hides it."""
     if row and survey.retracted([row]):
         return True
@@ -111,7 +111,7 @@ def _to_serve(
     return fetched if indexed is None or indexed.is_older_than(fetched) else indexed
 
 
-def _datestamp(survey: Survey, copy: _Copy, indexed: _Copy | None, row: Row | None) -> Stamp:
+def _datestamp(survey: Survey, copy: _Copy, indexed: _Copy | None, row: ItemRow | None) -> Stamp:
     """As in a list: the ledger's, unless there is a later change that it has not taken in."""
     if row is None:
         return copy.stamp
@@ -123,7 +123,9 @@ def _datestamp(survey: Survey, copy: _Copy, indexed: _Copy | None, row: Row | No
     return row.stamp if is_taken_in else max(copy.stamp, row.stamp)
 
 
-def _live(survey: Survey, source: Source, stamp: Stamp, row: Row | None, view: View) -> Item:
+def _live(
+    survey: Survey, source: ExposedRecord, stamp: Stamp, row: ItemRow | None, view: View
+) -> Item:
     """The ledger's item, with its stored rendition, if that is of this very document."""
     [sets] = survey.header_sets([source])
     is_held = row and (row.digest, row.sets.split()) == (survey.digest(source.document), sets)

@@ -1,7 +1,7 @@
 """What lists need of the mapping that a host app has given its index."""
 
+from ...core.tags import tagged_id
 from ...errors import SettingError
-from ...tags import tagged_id
 from .cluster import RecordIndex, lacking
 from .survey import Survey
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ...core.items import Position, Stamp
 from ...errors import PositionError
-from ...items import Position, Stamp
 from ...ledger.read import START
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from ...items import Stamp
+from ...core.items import Stamp
 from ...ledger.lock import hold_lock
 from ...ledger.state import read_state, write_state
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from invenio_search.engine import dsl
 
+from ...core.setting_values import imported, listed
 from ...errors import PatternError, SettingError
-from ...setting_values import imported, listed
 
 _PARSER = "OAISERVER_QUERY_PARSER"
 _WALKERS = "OAISERVER_QUERY_WALKERS"

@@ -10,14 +10,13 @@ import logging
 from collections.abc import Collection, Sequence
 from uuid import UUID
 
-from invenio_db import db
-
-from ...datestamps import DAY, HOUR
+from ...core.database import db
+from ...core.datestamps import DAY, HOUR
 from ...ledger import read
 from ...ledger.lock import clock, hold_lock
 from ...ledger.sql import chunks
 from ...ledger.write import write_departures
-from ..intake import Candidate, Intake
+from ..ledger_batch import Candidate, LedgerBatch
 from .cluster import Shard
 from .completeness import MOST_FEW, is_few
 from .mapping import check_mapping
@@ -48,18 +47,21 @@ def reconcile(survey: Survey, *, full: bool = False, allow_deletions: bool = Fal
 
 
 def take_in(
-    survey: Survey, intake: Intake, record_ids: Collection[UUID], seen: Sequence[Sighting] = ()
+    survey: Survey,
+    ledger_batch: LedgerBatch,
+    record_ids: Collection[UUID],
+    seen: Sequence[Sighting] = (),
 ) -> set[UUID]:
     """Prepare what the index now shows of some records; give those that it lacks for no reason."""
     hits = survey.index.fetch(record_ids, source=True)
     shown = survey.sources(hits.values())
-    found = survey.unretracted(shown, [row for i in hits for row in intake.rows_of(i)])
+    found = survey.unretracted(shown, [row for i in hits for row in ledger_batch.rows_of(i)])
     retracted = {s.record_id for _, s in shown} - {s.record_id for _, s in found}
     survey.patterns.distrust_mapping()  # these answers are kept, unlike those for a page
-    sets = survey.sets(intake.catalog, [source.document for _, source in found])
+    sets = survey.sets(ledger_batch.catalog, [source.document for _, source in found])
     # Harvesters know the records' own datestamps from the tail, so the first run keeps those.
     keeps_dates = not survey.is_following and read_progress().ran is None
-    intake.expose(
+    ledger_batch.expose(
         [
             Candidate(source, survey.digest(hit.source), specs, hit.stamp if keeps_dates else None)
             for (hit, source), specs in zip(found, sets, strict=True)
@@ -67,16 +69,16 @@ def take_in(
         survey.backend.documents,
     )
     unexposed = {*record_ids} - {source.record_id for _, source in found}
-    live = {i for i in unexposed if any(not row.deleted for row in intake.rows_of(i))}
+    live = {i for i in unexposed if any(not row.deleted for row in ledger_batch.rows_of(i))}
     may_return = live | ({each.record_id for each in seen} if survey.is_rebuilt else set())
     doubtful = survey.unexplained((unexposed & may_return) - hits.keys())
     for record_id in live - doubtful:
-        intake.withdraw(record_id)
+        ledger_batch.withdraw(record_id)
     exposed = {source.identifier for _, source in found}
     for each in seen:
         if each.identifier not in exposed and each.record_id not in doubtful:
             is_retracted = each.record_id in retracted
-            intake.bury(
+            ledger_batch.withdraw_unlisted(
                 each.record_id, each.identifier, {*each.sets.split()}, retracted=is_retracted
             )
     return doubtful
@@ -87,11 +89,11 @@ def _settle_sightings(survey: Survey) -> bool:
     has_doubts = False
     for seen in sightings():
         record_ids = {each.record_id for each in seen}
-        intake = Intake(survey.backend.repository, record_ids, restamp=record_ids)
-        doubtful = take_in(survey, intake, record_ids, seen)
+        ledger_batch = LedgerBatch(survey.backend.repository, record_ids, restamp=record_ids)
+        doubtful = take_in(survey, ledger_batch, record_ids, seen)
         settled = [each for each in seen if each.record_id not in doubtful]
         forget(settled)
-        intake.write()
+        ledger_batch.write()
         write_departures(sets_seen(settled))
         db.session.commit()
         has_doubts |= bool(doubtful)
@@ -104,9 +106,9 @@ def _follow(survey: Survey, shard: Shard, full: bool) -> None:
         record_ids = [hit.record_id for hit in hits if hit.is_record]
         strangers = [hit.id for hit in hits if not hit.is_record]
         has_strangers = strangers and survey.index.count({"ids": {"values": strangers}})
-        intake = Intake(survey.backend.repository, record_ids)
-        take_in(survey, intake, record_ids)
-        intake.write()
+        ledger_batch = LedgerBatch(survey.backend.repository, record_ids)
+        take_in(survey, ledger_batch, record_ids)
+        ledger_batch.write()
         if has_strangers:
             note_progress(has_strangers=True)
         if not survey.progress.has_rows and survey.backend.records.versions(record_ids):
@@ -135,11 +137,11 @@ def _find_removals(survey: Survey, allow_deletions: bool) -> None:
         live += len(record_ids)
         hits = survey.index.fetch(record_ids, source=False)
         if suspects := [i for i in record_ids if i not in hits or not hits[i].shown]:
-            intake = Intake(repository, suspects)
-            doubtful = take_in(survey, intake, suspects)
+            ledger_batch = LedgerBatch(repository, suspects)
+            doubtful = take_in(survey, ledger_batch, suspects)
             for record_id in doubtful if allow_deletions else ():
-                intake.withdraw(record_id)
-            intake.write()
+                ledger_batch.withdraw(record_id)
+            ledger_batch.write()
             db.session.commit()
             missing += 0 if allow_deletions else len(doubtful)
             first = [*first, *doubtful][:MOST_FEW]
@@ -147,10 +149,10 @@ def _find_removals(survey: Survey, allow_deletions: bool) -> None:
     since = (survey.progress.missing == missing and survey.progress.missing_since) or now
     if missing and _were_removed(survey, missing, live, waited=now - since > HOUR):
         for record_ids in chunks(first):
-            intake = Intake(repository, record_ids)
-            for record_id in take_in(survey, intake, record_ids):
-                intake.withdraw(record_id)
-            intake.write()
+            ledger_batch = LedgerBatch(repository, record_ids)
+            for record_id in take_in(survey, ledger_batch, record_ids):
+                ledger_batch.withdraw(record_id)
+            ledger_batch.write()
         missing = 0
     if missing:
         logger.warning("The index lacks %d records that are not known to be deleted", missing)

@@ -10,11 +10,11 @@ from dataclasses import asdict, dataclass
 from uuid import UUID, uuid4
 
 import sqlalchemy as sa
-from invenio_db import db
 
-from ...items import Item
+from ...core.database import db
+from ...core.items import Item
 from ...ledger.sql import CHUNK, execute, execute_many, upsert
-from ...ledger.tables import sighting
+from ...ledger.tables import served_early
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,14 +44,14 @@ def note_sightings(items: Iterable[Item]) -> None:
 def _upsert_keeping_sets() -> sa.Executable:
     new = sa.literal_column("excluded.sets", sa.Text)
     # The same sets again must not make the row grow.
-    earlier = sa.func.replace(" " + sighting.c.sets + " ", " " + new + " ", " ")
-    return upsert(sighting, sets=sa.func.trim(earlier.concat(new)))
+    earlier = sa.func.replace(" " + served_early.c.sets + " ", " " + new + " ", " ")
+    return upsert(served_early, sets=sa.func.trim(earlier.concat(new)))
 
 
 def sightings() -> Iterator[list[Sighting]]:
     """All of them, in chunks."""
-    key, after = (sighting.c.record_key, sighting.c.identifier), (b"", "")
-    query = sa.select(sighting).order_by(*key).limit(CHUNK)
+    key, after = (served_early.c.record_key, served_early.c.identifier), (b"", "")
+    query = sa.select(served_early).order_by(*key).limit(CHUNK)
     while rows := execute(query.where(sa.tuple_(*key) > after)).all():
         after = rows[-1].record_key, rows[-1].identifier
         yield [Sighting(*row) for row in rows]
@@ -59,10 +59,10 @@ def sightings() -> Iterator[list[Sighting]]:
 
 def forget(settled: Iterable[Sighting]) -> None:
     """Delete sightings, unless they were made again meanwhile."""
-    c = sighting.c
+    c = served_early.c
     same = (c.record_key == sa.bindparam("key")) & (c.nonce == sa.bindparam("once"))
     rows = [{"key": each.record_key, "once": each.nonce} for each in settled]
-    execute_many(sighting.delete().where(same), rows)
+    execute_many(served_early.delete().where(same), rows)
 
 
 def sets_seen(some: Iterable[Sighting]) -> dict[str, set[str]]:

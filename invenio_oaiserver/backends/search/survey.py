@@ -6,21 +6,21 @@ from functools import cached_property
 from typing import Any
 from uuid import UUID
 
-from ...items import Document, Source
-from ...ledger.write import Row
+from ...core.items import Document, ExposedRecord
+from ...core.syntax import is_spec
+from ...core.tags import digest, tagged_id
+from ...ledger.write import ItemRow
 from ...sets.catalog import Catalog
-from ...syntax import is_spec
-from ...tags import digest, tagged_id
 from ..anonymity import anonymously
 from ..base import Backend
-from ..intake import is_exposable
+from ..ledger_batch import is_exposable
 from .cluster import Hit, RecordIndex
 from .percolation import ClusterPatterns
 from .progress import Progress, read_progress
 
 logger = logging.getLogger(__name__)
 
-Found = tuple[Hit, Source]
+Found = tuple[Hit, ExposedRecord]
 
 
 class Survey:
@@ -76,7 +76,9 @@ class Survey:
         fetch = self.settings.imported("ID_FETCHER")
         with anonymously():
             named = [(hit, self._identifier(fetch, hit)) for hit in hits if hit.shown]
-        return [(hit, Source(name, hit.record_id, hit.source)) for hit, name in named if name]
+        return [
+            (hit, ExposedRecord(name, hit.record_id, hit.source)) for hit, name in named if name
+        ]
 
     def _identifier(self, fetch: Callable[[str, Document], Any], hit: Hit) -> str | None:
         try:
@@ -96,14 +98,14 @@ class Survey:
         with anonymously():
             return [set(filter(is_spec, fetch(document) or ())) for document in documents]
 
-    def header_sets(self, sources: Sequence[Source]) -> list[list[str]]:
+    def header_sets(self, sources: Sequence[ExposedRecord]) -> list[list[str]]:
         """All sets of each record, as its header lists them."""
         repository = self.backend.repository
         sets = self.sets(repository.catalog(), [source.document for source in sources])
         pairs = zip(self.backend.with_links(sources), sets, strict=True)
         return [sorted({*specs, *repository.addon.sets_of(source)}) for source, specs in pairs]
 
-    def retracted(self, rows: Iterable[Row]) -> set[UUID]:
+    def retracted(self, rows: Iterable[ItemRow]) -> set[UUID]:
         """The records that the database has withdrawn, whatever a lagging index shows."""
         rows = [row for row in rows if row.retracted]
         stored = self.backend.records.load(UUID(bytes=row.record_key) for row in rows)
@@ -116,7 +118,7 @@ class Survey:
             and not (now and has_own_ids)
         }
 
-    def unretracted(self, found: Sequence[Found], rows: Iterable[Row]) -> list[Found]:
+    def unretracted(self, found: Sequence[Found], rows: Iterable[ItemRow]) -> list[Found]:
         """The hits without those that the database has withdrawn, by the ledger's rows."""
         names = {(source.identifier, source.record_id.bytes) for _, source in found}
         retracted = self.retracted(row for row in rows if (row.identifier, row.record_key) in names)

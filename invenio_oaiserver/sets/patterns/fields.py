@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-from ...items import Document
+from ...core.items import Document
 from .analysis import words
 from .syntax import ANY_FIELD
 

@@ -4,8 +4,8 @@ import logging
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
+from ...core.items import Document
 from ...errors import PatternError
-from ...items import Document
 from .compiler import compile_pattern
 from .conditions import Clue, Condition
 from .fields import Fields

@@ -167,7 +167,7 @@ def test_single_record_is_found_in_the_database_indexed_or_not(host, reconcile):
 @pytest.mark.parametrize("listens", [True, False], ids=["no worker", "no listeners"])
 def test_new_or_changed_pattern_applies_at_once(host, reconcile, listens):
     host.config["OAISERVER_REGISTER_SET_SIGNALS"] = host.state.follows_sets = listens
-    host.state.dispatcher.has_own_drain = True
+    host.state.dispatcher.has_job_runner = True
     fill(host, ["higgs", "quark"])
     reconcile()
     oaiset = host.add_set("chosen", "title:higgs")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from invenio_oaiserver.datestamps import HOUR
+from invenio_oaiserver.core.datestamps import HOUR
 from invenio_oaiserver.errors import UnavailableError
 from invenio_oaiserver.ledger import outbox
 from tests.support.search import (

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pytest
 
 from invenio_oaiserver import tasks
-from invenio_oaiserver.datestamps import DAY, HOUR
+from invenio_oaiserver.core.datestamps import DAY, HOUR
 from tests.support.search import (
     LONG_AGO,
     MAPPING,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ....items import Document
+from ....core.items import Document
 
 Json = dict[str, Any]
 

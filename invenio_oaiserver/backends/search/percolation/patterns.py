@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from invenio_search.engine import search
 
+from ....core.items import Document
 from ....errors import PatternError, UnavailableError
-from ....items import Document
 from ....sets.patterns import check_limits
 from ....sets.patterns.fields import UNINDEXED_FIELDS
 from ..failures import cluster_errors

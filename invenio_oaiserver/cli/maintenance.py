@@ -1,0 +1,80 @@
+"""``oaiserver sync``, ``status`` and ``backup``."""
+
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from .context import home_option, opened, plain, warn
+
+if TYPE_CHECKING:
+    from ..reports.status import Status
+
+
+@click.command()
+@click.option(
+    "--allow-deletions",
+    is_flag=True,
+    help="Give deleted headers to all records that the search index lacks, however many.",
+)
+@home_option
+def sync(allow_deletions: bool) -> None:
+    """Finish pending work, and bring ledger, sets and index in line with the records.
+
+    It is safe at any time.
+    """
+    from ..jobs import periodic
+    from ..ledger import outbox
+    from ..reports.status import read_status
+
+    with opened() as state, state.outside_requests():
+        periodic.sync(state.backend, allow_deletions)
+        _show(read_status(state.backend))
+        is_finished = not outbox.failing() and not state.backend.problems()
+    if not is_finished:
+        sys.exit(1)
+
+
+@click.command()
+@click.option("--json", "as_json", is_flag=True, help="Print it as JSON.")
+@home_option
+def status(as_json: bool) -> None:
+    """Show counts, pending work, and records that fail to serialize."""
+    from ..reports.status import read_status
+
+    with opened() as state, state.outside_requests():
+        found = read_status(state.backend)
+    if as_json:
+        click.echo(json.dumps(asdict(found), indent=2))
+    else:
+        _show(found)
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@home_option
+def backup(file: Path) -> None:
+    """Copy the SQLite database, consistently, while the server runs."""
+    from ..standalone import database
+
+    if not file.parent.is_dir():
+        raise click.ClickException(f"There is no folder {plain(str(file.parent))}; make it first.")
+    with opened(must_exist=True):  # else a new, empty database would replace a good copy
+        database.backup(file)
+    click.echo(f"Copied the database to {plain(str(file))}.")
+
+
+def _show(found: "Status") -> None:
+    updating = f" (updating {', '.join(found.updating)})" if found.updating else ""
+    click.echo(f"Records:           {found.records:,}")
+    click.echo(f"Deleted records:   {found.deleted:,}")
+    click.echo(f"Sets:              {found.sets:,}")
+    click.echo(plain(f"Pending jobs:      {found.pending:,}{updating}"))
+    click.echo(f"Fail to serialize: {found.failed:,}")
+    for failure in found.failures:
+        click.echo(plain(f"  {failure.identifier} as {failure.prefix}: {failure.reason}"))
+    for problem in found.problems:
+        warn(problem)

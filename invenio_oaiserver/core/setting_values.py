@@ -1,0 +1,28 @@
+"""The loose forms in which a setting's value may be given."""
+
+from typing import Any
+
+from ..errors import SettingError
+
+
+def imported(value: Any, place: str) -> Any:
+    """A class or function, given as itself or as an import string. An error names ``place``."""
+    if not isinstance(value, str):
+        return value
+    # Not at the top: the process that renders an import needs no Werkzeug, and starts sooner.
+    from werkzeug.utils import import_string
+
+    try:
+        return import_string(value)
+    except (ImportError, ValueError) as error:  # the latter for an empty module name
+        cause = getattr(error, "exception", error)
+        raise SettingError(
+            f"{place}: cannot import {value!r} ({cause}); correct the name or install its package"
+        ) from error
+
+
+def listed(value: Any) -> list[Any]:
+    """A list, where a lone value stands for a list of one, and an empty value for none."""
+    if isinstance(value, list | tuple):
+        return list(value)
+    return [value] if value else []

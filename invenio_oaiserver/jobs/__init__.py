@@ -1,0 +1,1 @@
+"""Work that follows a commit, and the periodic task."""

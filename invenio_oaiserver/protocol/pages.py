@@ -1,0 +1,53 @@
+"""Cutting a list into pages (section 3.5)."""
+
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from ..core.items import Item, Position, Selection
+from ..formats.base import Format
+from ..resumption_token import Token
+from .store import ItemStore
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, slots=True)
+class Page(Generic[T]):
+    """A part of a list."""
+
+    items: T
+    total: int  # counted once for a harvest, so an estimate until the last page
+    cursor: int  # how many items came before
+    page: int
+    per_page: int
+    position: Position | None  # of its last item, if more follow
+
+    @property
+    def has_next(self) -> bool:
+        """Whether more follows."""
+        return self.position is not None
+
+    @property
+    def next_num(self) -> int | None:
+        """The number of the next page."""
+        return self.page + 1 if self.has_next else None
+
+
+def list_page(
+    store: ItemStore, selection: Selection, each: Format | None, bodies: bool, token: Token | None
+) -> Page[list[Item]]:
+    """The next page of a selection. One more item is read, to know whether more follow."""
+    size = store.settings["PAGE_SIZE"]
+    items = store.items(selection, each, bodies, token.position if token else None, size + 1)
+    if len(items) <= size:
+        return page_after(token, items, size, 0, None)
+    total = token.total if token else store.count(selection, each)
+    return page_after(token, items, size, total, items[size - 1].position)
+
+
+def page_after(
+    token: Token | None, ahead: list[T], size: int, total: int, position: Position | None
+) -> Page[list[T]]:
+    """The page that a token leads to, given the items that are known to lie ahead."""
+    cursor, number = (token.cursor, token.page) if token else (0, 1)
+    return Page(ahead[:size], max(total, cursor + len(ahead)), cursor, number, size, position)

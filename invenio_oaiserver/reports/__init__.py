@@ -1,0 +1,1 @@
+"""What operators are told about the repository: its status, and what a set holds."""

@@ -1,0 +1,68 @@
+"""HTTP around the protocol: limits, compression, and a back end that is down."""
+
+import gzip
+import logging
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from flask import Request, Response
+from sqlalchemy.exc import DBAPIError
+from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, ServiceUnavailable
+
+from ..backends.base import Backend
+from ..core.database import db
+from ..errors import SettingError
+from ..ledger.outbox import describe
+
+logger = logging.getLogger(__name__)
+
+MAX_REQUEST_BYTES = 64 * 1024
+MAX_ARGUMENTS = 50
+MAX_ARGUMENT_LENGTH = 4096
+RETRY_AFTER_SECONDS = 10
+
+_LEVEL = 1  # XML shrinks nearly as much as at the default level, in a third of the time
+
+
+def check_size(request: Request) -> None:
+    """Refuse a request that is past a limit, with 400 or 413."""
+    request.max_content_length = MAX_REQUEST_BYTES
+    try:
+        if len(request.query_string) > MAX_REQUEST_BYTES:
+            raise RequestEntityTooLarge
+        pairs = list(request.values.items(multi=True))
+    except RequestEntityTooLarge:
+        raise RequestEntityTooLarge(f"A request has at most {MAX_REQUEST_BYTES} bytes.") from None
+    except UnicodeError:
+        raise BadRequest("The query is not UTF-8; percent-encode it.") from None
+    if len(pairs) > MAX_ARGUMENTS:
+        raise BadRequest(f"A request has at most {MAX_ARGUMENTS} arguments.")
+    if any(len(text) > MAX_ARGUMENT_LENGTH for pair in pairs for text in pair):
+        raise BadRequest(f"An argument has at most {MAX_ARGUMENT_LENGTH} characters.")
+
+
+@contextmanager
+def outage_as_503(backend: Backend) -> Iterator[None]:
+    """Tell the harvester to come back: an OAI error or a short list would be taken as the truth."""
+    try:
+        yield
+    except Exception as error:
+        if not (backend.is_outage(error) or isinstance(error, SettingError)):
+            raise
+        with suppress(DBAPIError):  # the connection may be lost as well
+            db.session.rollback()
+        logger.error("Answering 503: %s", describe(error))
+        reason = "The repository cannot give a whole answer now. Send the same request later."
+        raise ServiceUnavailable(reason, retry_after=RETRY_AFTER_SECONDS) from error
+
+
+def xml_response(body: bytes, request: Request, status: int = 200) -> Response:
+    """XML, compressed if the harvester asks for that (section 3.1.3)."""
+    response = Response(body, status, content_type="text/xml; charset=utf-8")
+    response.vary.add("Accept-Encoding")
+    encoding = request.accept_encodings.best_match(("gzip", "deflate", "identity"))
+    if encoding in ("gzip", "deflate"):
+        response.data = (gzip if encoding == "gzip" else zlib).compress(body, _LEVEL)
+        response.content_encoding = encoding
+    return response
