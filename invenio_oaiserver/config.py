@@ -45,6 +45,15 @@ OAISERVER_EXTRA_FORMATS: list[str] = []
 OAISERVER_ABOUT: list[Any] = []
 OAISERVER_RIGHTS: str | None = None
 
+# What is never served. A site's list is added to the default one, unless it is empty.
+OAISERVER_PRIVATE_FIELDS = [
+    *(f"{tag}/0" for tag in (361, 541, 542, 561, 583)),
+    *(f"{tag}$x" for tag in (361, 526, 583, 852, 856, 857, *range(863, 869), 876, 877, 878, 885)),
+    "667",
+    "dc.description.provenance",
+]
+OAISERVER_HIDDEN_RECORDS = ["942$n=1", "999/ff$t=1"]
+
 # Records and sets
 OAISERVER_BACKEND: Any = None
 OAISERVER_ID_PREFIX: str | None = None

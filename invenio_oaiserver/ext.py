@@ -10,14 +10,12 @@ from typing import Any
 from flask import Flask, current_app
 from werkzeug.utils import import_string
 
-from . import (
-    receivers,
-    tasks,  # noqa: F401 - registers the Celery tasks, so that no app has to name them
-)
+from . import receivers, tasks  # noqa: F401 - importing `tasks` registers them with Celery
 from .backends.base import Backend
 from .core.settings import DEFAULTS, PREFIX, Settings, check_settings, unknown_setting
 from .errors import SettingError
 from .jobs.dispatcher import Dispatcher
+from .privacy import privacy_of
 from .proxies import EXTENSION
 from .repository import Repository
 from .repository.addon import Addon
@@ -124,6 +122,7 @@ class InvenioOAIServer:
         state = OAIServerState(app, kwargs.get("cache", self._cache))
         state.repository.formats_with(None)  # a broken stylesheet shows now, not in a harvest
         state.repository.descriptions()
+        privacy_of(app.config)
         if app.config["OAISERVER_BACKEND"] is not None:
             _backend_class(app.config["OAISERVER_BACKEND"])
         if app.config["OAISERVER_REGISTER_RECORD_SIGNALS"]:

@@ -9,7 +9,8 @@ from lxml import etree
 from .backends.item_store import BackendItemStore
 from .core.datestamps import DATETIME_FORMATS, to_stamp
 from .core.items import Item
-from .core.xmltext import NS_DC, NS_OAIDC, NS_OAIPMH, NS_XSI, parse
+from .core.namespaces import NS_DC, NS_OAIDC, NS_OAIPMH, NS_XSI
+from .core.xmltext import parse
 from .errors import ProtocolError
 from .ext import current_backend
 from .ledger.lock import response_date

@@ -1,7 +1,8 @@
 import pytest
 from lxml import etree
 
-from invenio_oaiserver.core.xmltext import SCHEMA_LOCATION, parse
+from invenio_oaiserver.core.namespaces import SCHEMA_LOCATION
+from invenio_oaiserver.core.xmltext import parse
 from invenio_oaiserver.formats.descriptions import (
     eprints_description,
     friends_description,

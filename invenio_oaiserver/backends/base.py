@@ -144,7 +144,8 @@ class Backend(ABC):
 
     def sets_of(self, catalog: Catalog, documents: Sequence[Document]) -> list[set[str]]:
         """For each document, the sets that it matches or was added to."""
-        pairs = zip(documents, self.match(catalog, documents), strict=True)
+        public = [self.repository.public(document) or {} for document in documents]
+        pairs = zip(documents, self.match(catalog, public), strict=True)
         return [matched | catalog.added_to(document) for document, matched in pairs]
 
     def tag(
@@ -179,11 +180,12 @@ class Backend(ABC):
 
     def sources(self, items: Sequence[Item]) -> dict[str, ExposedRecord]:
         """What formats are made from, by identifier, for those items that are still exposed."""
+        public = self.repository.public
         loaded = self.documents([item.record_id for item in items if item.document is None])
         sources = [
             ExposedRecord(item.identifier, item.record_id, document)
             for item in items
-            if (document := item.document or loaded.get(item.record_id)) is not None
+            if (document := public(item.document or loaded.get(item.record_id))) is not None
         ]
         return {source.identifier: source for source in self.with_links(sources)}
 

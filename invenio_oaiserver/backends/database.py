@@ -51,7 +51,7 @@ class DatabaseBackend(Backend):
 
     def documents(self, record_ids: Collection[UUID]) -> Mapping[UUID, Document]:
         rows = self.records.load(record_ids).values() if record_ids else ()
-        return {row.id: row.document for row in rows if row.document and tagged_id(row.document)}
+        return {row.id: public for row in rows if (public := self._exposed(row.document))}
 
     def check_pattern(self, pattern: str) -> None:
         check_pattern(pattern)
@@ -75,7 +75,7 @@ class DatabaseBackend(Backend):
         self, spec: str | None, patterns: Sequence[str], after: Position | None
     ) -> tuple[list[UUID], Position | None]:
         rows = self.records.after(UUID(str(after[0])) if after else None)
-        exposed = {row.id: row.document for row in rows if row.document and tagged_id(row.document)}
+        exposed = {row.id: public for row in rows if (public := self._exposed(row.document))}
         catalog = self.repository.catalog()
         if spec is None:
             matcher = Matcher({pattern: pattern for pattern in patterns})
@@ -101,9 +101,9 @@ class DatabaseBackend(Backend):
         ledger_batch = LedgerBatch(self.repository, [change.record_id for change in changes])
         candidates = []
         for change in changes:
-            if change.after and (identifier := tagged_id(change.after)):
-                source = ExposedRecord(identifier, change.record_id, change.after)
-                [sets] = self.sets_of(ledger_batch.catalog, [change.after])
+            if change.after and (public := self._exposed(change.after)):
+                source = ExposedRecord(tagged_id(public) or "", change.record_id, public)
+                [sets] = self.sets_of(ledger_batch.catalog, [public])
                 candidates.append(
                     Candidate(source, digest(change.after), sets, renditions=change.renditions)
                 )
@@ -121,16 +121,13 @@ class DatabaseBackend(Backend):
         rows = [row for row in stored.values() if tagged_id(row.document)]
         sets = self.sets_of(ledger_batch.catalog, [row.document or {} for row in rows])
         documents = self.retag(rows, sets, spec)
-        ledger_batch.expose(
-            [
-                Candidate(
-                    ExposedRecord(tagged_id(document) or "", i, document), digest(document), specs
-                )
-                for (i, document), specs in zip(documents.items(), sets, strict=True)
-            ],
-            self.documents,
-        )
-        for record_id in {*record_ids} - documents.keys():
+        candidates = [
+            Candidate(ExposedRecord(tagged_id(public) or "", i, public), digest(document), specs)
+            for (i, document), specs in zip(documents.items(), sets, strict=True)
+            if (public := self._exposed(document))
+        ]
+        ledger_batch.expose(candidates, self.documents)
+        for record_id in {*record_ids} - {each.source.record_id for each in candidates}:
             is_soft = record_id in stored and stored[record_id].document is None
             ledger_batch.withdraw(record_id, erase=not is_soft)
         hold_lock()
@@ -151,6 +148,10 @@ class DatabaseBackend(Backend):
                 self._refresh_or_queue(purged)
         for record_ids in self.records.all_ids():
             self._refresh_or_queue(record_ids)
+
+    def _exposed(self, document: Document | None) -> Document | None:
+        """The public view of a record that has an identifier and is not hidden."""
+        return self.repository.public(document) if tagged_id(document) else None
 
     def _refresh_or_queue(self, record_ids: Sequence[UUID]) -> None:
         """As a job, records that fail are singled out and reported, and the others go on."""

@@ -57,9 +57,9 @@ def settle_deleted(backend: Backend, items: Sequence[Item], each: Format, with_d
     deleted = [item for item in items if item.deleted]
     remains = _last_content(backend, deleted) if with_data else {}
     kept = [
-        ExposedRecord(i.identifier, i.record_id, remains[i.identifier])
+        ExposedRecord(i.identifier, i.record_id, public)
         for i in deleted
-        if i.identifier in remains
+        if (public := backend.repository.public(remains.get(i.identifier)))
     ]
     sources = {source.identifier: source for source in backend.with_links(kept)} if kept else {}
     for item in deleted:

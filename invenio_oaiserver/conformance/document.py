@@ -8,7 +8,8 @@ from datetime import UTC, datetime, timedelta
 from lxml import etree
 
 from ..core.datestamps import SECONDS
-from ..core.xmltext import NS_OAIDC, NS_OAIPMH, schema_for
+from ..core.namespaces import NS_OAIDC, NS_OAIPMH
+from ..core.xmltext import schema_for
 from .response import Header, Response, find_all, parse_date, text, texts
 from .rules import Rule
 

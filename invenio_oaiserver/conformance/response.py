@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from lxml import etree
 
-from ..core.xmltext import NS_OAIPMH
+from ..core.namespaces import NS_OAIPMH
 
 _NAMESPACES = {None: NS_OAIPMH}
 

@@ -8,7 +8,8 @@ from urllib.parse import parse_qsl, quote, urlencode
 
 from lxml import etree
 
-from ..core.xmltext import NS_OAIPMH, parse
+from ..core.namespaces import NS_OAIPMH
+from ..core.xmltext import parse
 from .document import Claims, content_faults, envelope_faults
 from .report import Report
 from .response import Header, Response

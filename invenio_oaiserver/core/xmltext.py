@@ -4,12 +4,7 @@ import re
 
 from lxml import etree
 
-NS_OAIPMH = "http://www.openarchives.org/OAI/2.0/"
-NS_OAIDC = "http://www.openarchives.org/OAI/2.0/oai_dc/"
-NS_DC = "http://purl.org/dc/elements/1.1/"
-NS_MARC = "http://www.loc.gov/MARC21/slim"
-NS_XSI = "http://www.w3.org/2001/XMLSchema-instance"
-SCHEMA_LOCATION = f"{{{NS_XSI}}}schemaLocation"
+from .namespaces import SCHEMA_LOCATION
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

@@ -12,10 +12,10 @@ from lxml import etree
 from lxml.builder import ElementMaker
 
 from ..core.items import ExposedRecord
+from ..core.namespaces import NS_PROVENANCE, NS_RIGHTS
 from ..core.syntax import is_uri
 from ..errors import SettingError, UnavailableError
 from .base import About
-from .builtin import NS_PROVENANCE, NS_RIGHTS
 from .containers import container, read
 from .harvested import as_it_came
 from .serializers import host_function

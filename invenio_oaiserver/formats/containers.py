@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 from lxml import etree
 
-from ..core.xmltext import SCHEMA_LOCATION, sanitize_unicode
-from .builtin import SCHEMAS
+from ..core.namespaces import SCHEMA_LOCATION, SCHEMAS
+from ..core.xmltext import sanitize_unicode
 
 _DECLARATION = re.compile(r"\A[\ufeff\s]*<\?xml\s[^>]*\?>")
 _ROOT_NAME = re.compile(rb"<[^\s/>]+")

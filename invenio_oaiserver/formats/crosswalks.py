@@ -8,8 +8,8 @@ from typing import Any
 from lxml import etree
 
 from ..core.xmltext import parse
+from ..crosswalks.marc.marcxml import Marc, marcxml
 from .builtin import OAI_DC_STYLESHEET
-from .marcxml import Marc, marcxml
 from .xslt import Stylesheet, stylesheet
 
 DublinCore = Mapping[str, list[str]]

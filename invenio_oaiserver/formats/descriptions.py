@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
+from ..core.namespaces import NS_EPRINTS, NS_FRIENDS, NS_OAI_IDENTIFIER, schema_location
 from ..core.xmltext import escape
 from . import oai_dc
-from .builtin import NS_EPRINTS, NS_FRIENDS, NS_OAI_IDENTIFIER, schema_location
 
 Policy = Mapping[str, str | Iterable[str]]
 

@@ -5,10 +5,9 @@ from collections.abc import Callable
 from lxml import etree
 
 from ..core.items import Document
-from ..core.xmltext import NS_DC, NS_MARC, NS_OAIDC, SCHEMA_LOCATION
-from . import marcxml
+from ..core.namespaces import NS_DC, NS_MARC, NS_OAIDC, SCHEMA_LOCATION, SCHEMAS
+from ..crosswalks.marc import marcxml
 from .base import Render
-from .builtin import SCHEMAS
 from .containers import container, read
 from .shapes import DC_ELEMENTS, dublin_core_of, holds_marc
 

@@ -5,11 +5,12 @@ import re
 from lxml import etree
 
 from ..core.items import ExposedRecord
-from ..core.xmltext import NS_MARC, parse
+from ..core.namespaces import NS_MARC
+from ..core.xmltext import parse
+from ..crosswalks.marc.marcxml import marcxml
 from .crosswalks import marc_from_dublin_core
 from .harvested import as_it_came, lacks_crosswalk
 from .last_record_cache import LastRecordCache
-from .marcxml import marcxml
 from .shapes import dublin_core_of, marc_of
 
 

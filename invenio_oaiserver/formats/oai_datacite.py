@@ -4,9 +4,9 @@ import re
 from functools import partial
 
 from ..core.items import ExposedRecord
+from ..core.namespaces import NS_OAI_DATACITE, SCHEMAS, schema_location
 from ..core.xmltext import escape
 from .base import Format, Render
-from .builtin import NS_OAI_DATACITE, SCHEMAS, schema_location
 from .fingerprints import fingerprint
 from .harvested import harvested_first
 

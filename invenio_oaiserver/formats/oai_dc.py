@@ -3,9 +3,9 @@
 from lxml import etree
 
 from ..core.items import ExposedRecord
-from ..core.xmltext import NS_DC, NS_OAIDC, escape, parse
+from ..core.namespaces import NS_DC, NS_OAIDC, schema_location
+from ..core.xmltext import escape, parse
 from . import marc21
-from .builtin import schema_location
 from .crosswalks import DublinCore, oai_dc_from_marcxml
 from .harvested import as_it_came, lacks_crosswalk
 from .shapes import dublin_core_of, holds_marc

@@ -2,23 +2,26 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
+from ..core.namespaces import SCHEMAS
 from ..core.setting_values import listed
 from ..core.syntax import is_prefix, is_uri
 from ..errors import SettingError
-from . import marc21, oai_datacite, oai_dc
+from ..privacy import PUBLIC_VIEW_SETTINGS
+from . import marc21, oai_dc
 from .about import host_about, rights
 from .base import About, Format, Render
-from .builtin import DEFAULT_FORMATS, OAI_DC_STYLESHEET, SCHEMAS, STYLESHEET_FORMATS
+from .builtin import DEFAULT_FORMATS, OAI_DC_STYLESHEET
 from .containers import container
+from .extras import extra_format
 from .fingerprints import fingerprint
 from .harvested import harvested_first
 from .serializers import host_function, is_dumps_etree, marc_render, split
 from .xslt import Tree, stylesheet, xslt_render
 
 _SOURCES: dict[str, Tree] = {"marc21": marc21.tree, "oai_dc": oai_dc.tree}
-_EXTRAS = [*STYLESHEET_FORMATS, "oai_datacite"]
 
 
 def load_formats(config: Mapping[str, Any]) -> dict[str, Format]:
@@ -33,9 +36,9 @@ def load_formats(config: Mapping[str, Any]) -> dict[str, Format]:
             formats[prefix] = _configured_format(prefix, entry, about)
     with _setting("OAISERVER_EXTRA_FORMATS"):
         for name in listed(config.get("OAISERVER_EXTRA_FORMATS")):
-            extra = _extra_format(name, about)
+            extra = replace(extra_format(name, config), about=about)
             formats.setdefault(extra.prefix, extra)
-    return formats
+    return {prefix: _for_public_view(each, config) for prefix, each in formats.items()}
 
 
 def without_host_code(config: Mapping[str, Any]) -> dict[str, Any]:
@@ -45,14 +48,17 @@ def without_host_code(config: Mapping[str, Any]) -> dict[str, Any]:
         for prefix, entry in config["OAISERVER_METADATA_FORMATS"].items()
         if "xslt" in entry or is_dumps_etree(split(entry["serializer"])[0])
     }
-    extras = config["OAISERVER_EXTRA_FORMATS"]
-    return {"OAISERVER_METADATA_FORMATS": entries, "OAISERVER_EXTRA_FORMATS": extras}
+    others = {name: config[name] for name in ("OAISERVER_EXTRA_FORMATS", *PUBLIC_VIEW_SETTINGS)}
+    return {"OAISERVER_METADATA_FORMATS": entries, **others}
 
 
-def harvested_format(prefix: str, schema: str, namespace: str) -> Format:
+def harvested_format(
+    prefix: str, schema: str, namespace: str, config: Mapping[str, Any] | None = None
+) -> Format:
     """Give a format that only items harvested in its namespace have."""
-    render = harvested_first(namespace, lambda source: None)
-    return Format(prefix, schema, namespace, render, fingerprint(schema, namespace))
+    render = harvested_first(namespace, lambda record: None)
+    each = Format(prefix, schema, namespace, render, fingerprint(schema, namespace))
+    return _for_public_view(each, config or {})
 
 
 @contextmanager
@@ -71,12 +77,12 @@ def common_about(config: Mapping[str, Any]) -> tuple[About, ...]:
         return (*about, *map(host_about, listed(config.get("OAISERVER_ABOUT"))))
 
 
-def _extra_format(name: str, about: tuple[About, ...]) -> Format:
-    if name not in _EXTRAS:
-        raise SettingError(f"{name!r} is not known; give a list of names from {_EXTRAS}")
-    if name == "oai_datacite":
-        return oai_datacite.around(_extra_format("datacite", about))
-    return _configured_format(name, STYLESHEET_FORMATS[name], about)
+def _for_public_view(each: Format, config: Mapping[str, Any]) -> Format:
+    """Have stored output be renewed when the settings that say what is private change."""
+    if each.fingerprint is None:
+        return each
+    rules = [config.get(name) for name in PUBLIC_VIEW_SETTINGS]
+    return replace(each, fingerprint=fingerprint(each.fingerprint, rules))
 
 
 def _configured_format(prefix: object, entry: object, about: tuple[About, ...]) -> Format:

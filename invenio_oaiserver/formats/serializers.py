@@ -10,13 +10,15 @@ from uuid import UUID
 from lxml import etree
 
 from ..core.items import ExposedRecord
+from ..core.namespaces import SCHEMAS
 from ..core.setting_values import imported
 from ..core.tags import tagged_id
 from ..core.xmltext import parse, sanitize_unicode
 from ..errors import SettingError
+from ..privacy import privacy_of
 from . import marc21, oai_dc
 from .base import Render
-from .builtin import DUMPS_ETREE, OAI_DC_STYLESHEET, SCHEMAS
+from .builtin import DUMPS_ETREE, OAI_DC_STYLESHEET
 from .xslt import path_of, xslt_render
 
 Serializer = Callable[..., Any]
@@ -45,7 +47,11 @@ def dumps_etree(pid: Any, record: Mapping[str, Any], **kwargs: Any) -> etree._El
 
 def serialize(render: Render, pid: Any, record: Mapping[str, Any]) -> etree._Element | None:
     """Call one of our own formats as a serializer."""
-    document = record["_source"]
+    from flask import current_app  # not at the top: an import's render process needs no Flask
+
+    document = privacy_of(current_app.config if current_app else {}).public(record["_source"])
+    if document is None:
+        return None
     identifier = getattr(pid, "pid_value", None) or tagged_id(document) or ""
     xml = render(ExposedRecord(identifier, UUID(int=0), document))
     return None if xml is None else parse(xml)

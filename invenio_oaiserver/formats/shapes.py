@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 
 from ..core.items import Document
-from ..core.xmltext import NS_DC, parse, sanitize_unicode
+from ..core.namespaces import NS_DC
+from ..core.xmltext import parse, sanitize_unicode
+from ..crosswalks.marc.dojson import is_dojson, marc_from_dojson
+from ..crosswalks.marc.marcxml import Marc
 from ..errors import OAIServerError
 from .crosswalks import DublinCore, oai_dc_from_marc
-from .dojson_marc import is_dojson, marc_from_dojson
-from .marcxml import Marc
 
 DC_ELEMENTS = (
     "title",

@@ -8,6 +8,7 @@ from ..backends.base import Backend
 from ..formats.registry import load_formats, without_host_code
 from ..ledger.tables import RenditionStatus
 from ..ledger.write import Rendition
+from ..privacy import privacy_of
 from ..repository import fingerprints
 from .render_process import Bodies, Renderer, render_all
 from .store import Update, store
@@ -71,7 +72,8 @@ class Pipeline:
         if self._rendered >= _WORTH_PROCESSES and (cores := os.cpu_count() or 1) > 1:
             for _ in range(min(cores, _MOST_PROCESSES)):
                 self._renderers.append(Renderer(self._settings))
-        return {name: render_all(self._formats, name, json) for name, json in records}
+        privacy = privacy_of(self._settings)
+        return {name: render_all(self._formats, privacy, name, json) for name, json in records}
 
     def _store(self, updates: Sequence[Update], made: Mapping[str, Bodies]) -> None:
         current = fingerprints(self._backend.repository.formats())

@@ -19,14 +19,17 @@ import orjson
 from ..core.items import ExposedRecord
 from ..formats.base import Format
 from ..formats.registry import load_formats
+from ..privacy import Privacy, privacy_of
 
 Bodies = dict[tuple[str, str | None], bytes | None]
 """A record's metadata by prefix and fingerprint. A format in which it fails is left out."""
 
 
-def render_all(formats: Sequence[Format], identifier: str, json: bytes) -> Bodies:
+def render_all(formats: Sequence[Format], privacy: Privacy, identifier: str, json: bytes) -> Bodies:
     """Render a record in formats that look at neither its id nor its ``_oai``."""
-    source, bodies = ExposedRecord(identifier, UUID(int=0), orjson.loads(json)), Bodies()
+    if (public := privacy.public(orjson.loads(json))) is None:
+        return {}
+    source, bodies = ExposedRecord(identifier, UUID(int=0), public), Bodies()
     for each in formats:
         try:
             bodies[each.prefix, each.fingerprint] = each.render(source)
@@ -78,10 +81,11 @@ def _messages() -> Iterator[Any]:
 
 def _serve() -> None:
     messages = _messages()
-    formats = list(load_formats(next(messages, {})).values())
+    settings: Mapping[str, Any] = next(messages, {})
+    formats, privacy = list(load_formats(settings).values()), privacy_of(settings)
     gc.freeze()
     for batch in messages:
-        made = {name: render_all(formats, name, json) for name, json in batch}
+        made = {name: render_all(formats, privacy, name, json) for name, json in batch}
         try:
             sys.stdout.buffer.write(pickle.dumps(made))
             sys.stdout.buffer.flush()

@@ -13,9 +13,10 @@ from flask import current_app, has_request_context, url_for
 
 from ..core.datestamps import SECOND, write_stamp
 from ..core.items import Identity, Item, SetInfo
+from ..core.namespaces import NS_OAIPMH, NS_XSI
 from ..core.settings import Settings
 from ..core.syntax import is_uri
-from ..core.xmltext import NS_OAIPMH, NS_XSI, escape, escape_all, sanitize_unicode
+from ..core.xmltext import escape, escape_all, sanitize_unicode
 from ..formats.base import Format
 from ..formats.descriptions import set_description
 from ..resumption_token import cursor_of, next_token

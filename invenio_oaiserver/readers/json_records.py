@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ..crosswalks.marc.plain_fields import Field
 from . import dublin_core
 from .events import Incoming
 from .file_context import (
@@ -20,7 +21,6 @@ from .file_context import (
     quoted,
 )
 from .limits import MAX_JSON_DEPTH, MAX_RECORD_SIZE
-from .marc.plain import Field
 from .marc.record import check_parts, data_field, incoming
 from .stream import CHUNK, SAMPLE, Stream
 from .text import check_decoded, without_nul

@@ -6,7 +6,8 @@ from typing import Any
 
 from lxml import etree
 
-from ..core.xmltext import NS_DC, NS_MARC, NS_OAIDC, schema_for
+from ..core.namespaces import NS_DC, NS_MARC, NS_OAIDC
+from ..core.xmltext import schema_for
 from . import datacite, dublin_core
 from .events import Incoming
 from .file_context import BadFileError, BadRecordError, FileContext, Records, quoted

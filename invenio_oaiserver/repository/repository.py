@@ -7,21 +7,25 @@ from hashlib import sha1
 from typing import Any
 
 from ..core.database import db
-from ..core.items import SetInfo
-from ..core.settings import Settings
+from ..core.items import Document, SetInfo
+from ..core.settings import PREFIX, Settings
 from ..errors import SettingError
 from ..formats.about import provenance
-from ..formats.base import About, Format
+from ..formats.base import Format
 from ..formats.containers import container
 from ..formats.registry import common_about, harvested_format, load_formats
 from ..ledger.state import read_state
+from ..privacy import PUBLIC_VIEW_SETTINGS, privacy_of
 from ..sets.catalog import Catalog, from_cache, hierarchy, read_sets
 from .addon import Addon
 
 CHANGED_SETS = "oaiserver.sets"
 """The key, in a session's ``info``, of the sets that its transaction has changed."""
 
-_FORMAT_SETTINGS = ("METADATA_FORMATS", "EXTRA_FORMATS", "ABOUT", "RIGHTS", "BASE_URL", "ID_PREFIX")
+_FORMAT_SETTINGS = (
+    *("METADATA_FORMATS", "EXTRA_FORMATS", "ABOUT", "RIGHTS", "BASE_URL", "ID_PREFIX"),
+    *(name.removeprefix(PREFIX) for name in PUBLIC_VIEW_SETTINGS),
+)
 
 
 class Repository:
@@ -40,6 +44,13 @@ class Repository:
         """The model class of the records."""
         return self.settings.imported("RECORD_CLS").model_cls
 
+    def public(self, document: Document | None) -> Document | None:
+        """A stored record without its private fields; None if it is marked as hidden.
+
+        Formats, patterns, pages and the standalone server's index get only this view of a record.
+        """
+        return None if document is None else privacy_of(self.settings.values).public(document)
+
     def formats(self) -> Mapping[str, Format]:
         """Every format, by prefix."""
         return self.formats_with(read_state().harvested)
@@ -51,7 +62,7 @@ class Repository:
         if key != known_key:
             formats = self.addon.formats(load_formats(self.settings.values))
             if harvested:
-                formats = _with_harvested(formats, harvested, common_about(self.settings.values))
+                formats = _with_harvested(formats, harvested, self.settings.values)
             self._formats = key, formats
         return formats
 
@@ -111,11 +122,12 @@ def joint_fingerprint(formats: Mapping[str, Format]) -> str:
 
 
 def _with_harvested(
-    formats: Mapping[str, Format], harvested: Mapping[str, list[str]], about: tuple[About, ...]
+    formats: Mapping[str, Format], harvested: Mapping[str, list[str]], config: Mapping[str, Any]
 ) -> dict[str, Format]:
+    about = common_about(config)
     added = {
-        prefix: replace(harvested_format(prefix, *names), about=about)
-        for prefix, names in harvested.items()
+        prefix: replace(harvested_format(prefix, schema, namespace, config), about=about)
+        for prefix, (schema, namespace) in harvested.items()
         if prefix not in formats
     }
     return {

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from lxml import etree
 
-from ..core.xmltext import NS_DC, NS_MARC, parse
+from ..core.namespaces import NS_DC, NS_MARC
+from ..core.xmltext import parse
 from ..formats.containers import container
 from .records import Field, Record, record_in
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import partial
 
 from ..core.items import ExposedRecord
+from ..core.namespaces import NS_MARC
 from ..core.settings import Settings
-from ..core.xmltext import NS_MARC, escape
+from ..core.xmltext import escape
 from ..formats.base import Attachment, Format, Render
 from ..formats.builtin import DEFAULT_FORMATS
 from ..formats.fingerprints import fingerprint

@@ -7,10 +7,11 @@ from functools import cached_property
 from lxml import etree
 
 from ..core.items import ExposedRecord
-from ..core.xmltext import NS_MARC, parse
+from ..core.namespaces import NS_MARC
+from ..core.xmltext import parse
+from ..crosswalks.marc.isbd import trimmed
 from ..errors import UnavailableError
 from ..formats.base import Render
-from ..formats.isbd import trimmed
 from .entries import Entry, number_of, read_entry
 from .shape import MarcShape, is_heading
 

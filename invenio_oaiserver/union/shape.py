@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from ..core.items import Document
-from ..formats.marcxml import Marc
+from ..crosswalks.marc.marcxml import Marc
 from ..formats.shapes import kind_of, marc_of
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from xml.sax.saxutils import quoteattr
 
-from ..core.xmltext import NS_XSI
+from ..core.namespaces import NS_XSI
 from .entries import LIBRARY, NUMBER
 
 

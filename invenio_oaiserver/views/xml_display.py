@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 from lxml import etree
 
-from ..core.xmltext import NS_MARC, NS_OAIDC, SCHEMA_LOCATION, parse, sanitize_unicode
+from ..core.namespaces import NS_MARC, NS_OAIDC, SCHEMA_LOCATION
+from ..core.xmltext import parse, sanitize_unicode
 from .marc_labels import BRIEF_TAGS, TITLE_TAGS, marc_label
 
 _DEEPEST = 16  # below that, an element is shown as its text

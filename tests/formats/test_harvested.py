@@ -1,7 +1,8 @@
 import pytest
 from lxml import etree
 
-from invenio_oaiserver.core.xmltext import NS_MARC, SCHEMA_LOCATION, parse
+from invenio_oaiserver.core.namespaces import NS_MARC, SCHEMA_LOCATION
+from invenio_oaiserver.core.xmltext import parse
 from invenio_oaiserver.formats.about import provenance
 from invenio_oaiserver.formats.registry import harvested_format
 from tests.support.formats import BOOK, FORMATS, PLAIN, find, render, source, spliced

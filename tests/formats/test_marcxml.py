@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from invenio_oaiserver.core.xmltext import NS_MARC, parse, sanitize_unicode
-from invenio_oaiserver.formats.marcxml import is_valid, marcxml
+from invenio_oaiserver.core.namespaces import NS_MARC
+from invenio_oaiserver.core.xmltext import parse, sanitize_unicode
+from invenio_oaiserver.crosswalks.marc.marcxml import is_valid, marcxml
 from tests.support.formats import BOOK, FORMATS, LEADER, field, find, marc, render, source
 from tests.support.xsd import assert_valid
 

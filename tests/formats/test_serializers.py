@@ -3,9 +3,10 @@ from copy import deepcopy
 import pytest
 from lxml import etree
 
-from invenio_oaiserver.core.xmltext import NS_MARC, SCHEMA_LOCATION, parse
+from invenio_oaiserver.core.namespaces import NS_DATACITE, NS_MARC, SCHEMA_LOCATION, SCHEMAS
+from invenio_oaiserver.core.xmltext import parse
 from invenio_oaiserver.errors import SettingError
-from invenio_oaiserver.formats.builtin import DEFAULT_FORMATS, NS_DATACITE, SCHEMAS
+from invenio_oaiserver.formats.builtin import DEFAULT_FORMATS
 from invenio_oaiserver.formats.serializers import dumps_etree, resolve
 from tests.support.formats import BOOK, DOJSON, PLAIN, own_format, render, source, spliced
 from tests.support.xsd import assert_valid

@@ -5,10 +5,11 @@ import pytest
 from dojson.contrib.marc21 import marc21
 from dojson.contrib.marc21.utils import create_record
 
-from invenio_oaiserver.core.xmltext import SCHEMA_LOCATION, parse
+from invenio_oaiserver.core.namespaces import SCHEMA_LOCATION
+from invenio_oaiserver.core.xmltext import parse
+from invenio_oaiserver.crosswalks.marc import dojson
+from invenio_oaiserver.crosswalks.marc.marcxml import marcxml
 from invenio_oaiserver.errors import OAIServerError
-from invenio_oaiserver.formats import dojson_marc
-from invenio_oaiserver.formats.marcxml import marcxml
 from invenio_oaiserver.formats.shapes import DC_ELEMENTS, marc_of, title_of
 from tests.support.formats import BOOK, DOJSON, FORMATS, PLAIN, field, find, marc, render
 from tests.support.xsd import assert_valid
@@ -96,7 +97,7 @@ def test_a_dojson_authority_record_is_read_as_one():
 
 def test_a_dojson_record_without_dojson_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "dojson.contrib.to_marc21", None)
-    dojson_marc._rules.cache_clear()
+    dojson._rules.cache_clear()
     with pytest.raises(OAIServerError, match="extra 'dojson'"):
         marc_of(DOJSON)
     assert title_of(DOJSON) == ""

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from lxml import etree
 
-from invenio_oaiserver.core.xmltext import NS_DC, NS_MARC, SCHEMA_LOCATION
+from invenio_oaiserver.core.namespaces import NS_DC, NS_MARC, SCHEMA_LOCATION
 from invenio_oaiserver.errors import SettingError
 from invenio_oaiserver.formats import marc21
 from invenio_oaiserver.formats.serializers import dumps_etree

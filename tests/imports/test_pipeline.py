@@ -40,7 +40,7 @@ source = "oai_dc"
 [OAISERVER_METADATA_FORMATS.tagged]
 schema = "urn:example:tag.xsd"
 namespace = "urn:example:tag"
-serializer = "tests.loading.test_pipeline:tagged"
+serializer = "tests.imports.test_pipeline:tagged"
 version = 1
 """
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from invenio_oaiserver.core.xmltext import SCHEMA_LOCATION
+from invenio_oaiserver.core.namespaces import SCHEMA_LOCATION
 from tests.rdm.instance import new_instance
 from tests.support.search import Mirror
 from tests.support.site import NS, PREFIX, nodes

@@ -3,8 +3,15 @@
 from uuid import uuid4
 
 from invenio_oaiserver.core.items import ExposedRecord
-from invenio_oaiserver.core.xmltext import NS_DC, NS_MARC, NS_OAIPMH, parse
-from invenio_oaiserver.formats.builtin import NS_DATACITE, NS_MODS, NS_PROVENANCE
+from invenio_oaiserver.core.namespaces import (
+    NS_DATACITE,
+    NS_DC,
+    NS_MARC,
+    NS_MODS,
+    NS_OAIPMH,
+    NS_PROVENANCE,
+)
+from invenio_oaiserver.core.xmltext import parse
 from invenio_oaiserver.formats.registry import load_formats
 
 FORMATS = load_formats({"OAISERVER_EXTRA_FORMATS": ["mods", "datacite", "oai_datacite"]})

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from lxml import etree
 
-from invenio_oaiserver.core.xmltext import NS_OAIPMH, parse
+from invenio_oaiserver.core.namespaces import NS_OAIPMH
+from invenio_oaiserver.core.xmltext import parse
 from tests.support.data import SHARED_DATA, shared_file
 
 _SCHEMAS = SHARED_DATA / "schemas"

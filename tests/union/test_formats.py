@@ -11,7 +11,8 @@ from rdflib import RDF, RDFS, Graph, Literal, Namespace, URIRef
 from rdflib.compare import isomorphic
 
 from invenio_oaiserver.core.items import ExposedRecord
-from invenio_oaiserver.core.xmltext import SCHEMA_LOCATION, parse
+from invenio_oaiserver.core.namespaces import SCHEMA_LOCATION
+from invenio_oaiserver.core.xmltext import parse
 from invenio_oaiserver.ledger.tables import rendition
 from tests.support.site import PREFIX, nodes, texts
 from tests.support.union import (

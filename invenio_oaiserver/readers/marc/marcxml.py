@@ -1,10 +1,10 @@
 """MARCXML, in any namespace or none, alone or inside another document."""
 
+from ...crosswalks.marc.plain_fields import Field
 from ..events import Incoming
 from ..file_context import BadRecordError, FileContext, Records
 from ..stream import Stream
 from ..xml_records import Element, RawRecord, children, local_name, scan, text_of
-from .plain import Field
 from .record import data_field, incoming
 
 

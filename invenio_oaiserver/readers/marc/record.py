@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ...crosswalks.marc.plain_fields import Field, from_marc21, from_unimarc
 from ...formats.shapes import kind_of
 from ..events import Incoming
 from ..file_context import BadFileError, BadRecordError, FileContext, check_field_sizes, quoted
 from ..limits import MAX_FIELD_SIZE, MAX_RECORD_PARTS
-from .plain import Field, from_marc21, from_unimarc
 
 LONGEST = 99_999  # the most that a leader can state
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from lxml import etree
 
-from ..core.xmltext import NS_MARC, NS_XSI, escape
-from .builtin import schema_location
+from ...core.namespaces import NS_MARC, NS_XSI, schema_location
+from ...core.xmltext import escape
 
 Marc = Mapping[str, Any]
 """A record as MARC-in-JSON: ``{"leader": ..., "fields": [...]}``."""

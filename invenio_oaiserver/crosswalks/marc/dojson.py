@@ -6,8 +6,8 @@ from functools import cache
 from threading import Lock
 from typing import Any
 
-from ..core.items import Document
-from ..errors import OAIServerError
+from ...core.items import Document
+from ...errors import OAIServerError
 from .marcxml import Marc
 
 _HEADINGS = frozenset(

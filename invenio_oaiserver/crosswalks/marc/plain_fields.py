@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from ...formats.isbd import trimmed
-from ..dublin_core import Plain
+from .isbd import trimmed
 
+Plain = dict[str, str | list[str]]
 Field = dict[str, Any]  # one field or subfield of MARC-in-JSON
 Rule = tuple[str, str, str | None]  # plain name, subfield codes, separator (None: a value each)
 

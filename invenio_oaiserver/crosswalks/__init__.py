@@ -1,0 +1,1 @@
+"""``Resource``, and a module for each metadata standard that reads it, writes it or both."""

@@ -1,0 +1,121 @@
+"""Private fields and hidden records in MARC."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from .dspace import without_workflow
+from .rules import MarcRule
+
+Field = Mapping[str, Any]
+"""One field of MARC-in-JSON: its tag, with its text or its indicators and subfields."""
+
+
+class HiddenError(Exception):
+    """A field marks the whole record as hidden."""
+
+
+class _TagRules(NamedTuple):
+    private: list[MarcRule]
+    hiding: list[MarcRule]
+    is_note: bool  # DSpace's workflow sentences may be in it
+
+
+class MarcFilter:
+    """Applies the rules to MARC-in-JSON. Its methods raise HiddenError for a hidden record."""
+
+    def __init__(
+        self, private: Sequence[MarcRule], hiding: Sequence[MarcRule], drops_workflow: bool
+    ) -> None:
+        self._private, self._hiding, self._drops_workflow = private, hiding, drops_workflow
+        self.rules_for = lru_cache(maxsize=2048)(self._rules_for)
+
+    def public_fields(self, fields: Sequence[Field]) -> tuple[list[Field], int]:
+        """The public fields of a record, and how many of its fields were dropped or cut."""
+        rules_for, cut, dropped_links = self.rules_for, dict[int, Any](), set[tuple[str, str]]()
+        for position, field in enumerate(fields):
+            for tag in field:
+                if (
+                    rules_for(tag)
+                    and (rest := self.public_content(tag, field[tag])) is not field[tag]
+                ):
+                    cut[position] = cut.get(position, field) | {tag: rest}
+                    if rest is None and (link := _link(field[tag])) and link[1].strip("0"):
+                        dropped_links.add((link[0], link[1]) if tag == "880" else (tag, link[1]))
+        if not cut:
+            return list(fields), 0
+        for position, field in enumerate(fields) if dropped_links else ():
+            # The same note in another script is private too, whatever its own indicators say.
+            for tag, content in field.items():
+                link = _link(content)
+                if link and (link if tag == "880" else (tag, link[1])) in dropped_links:
+                    cut[position] = cut.get(position, field) | {tag: None}
+        kept = (
+            {tag: content for tag, content in cut[position].items() if content is not None}
+            if position in cut
+            else field
+            for position, field in enumerate(fields)
+        )
+        return [field for field in kept if field], len(cut)
+
+    def public_content(self, tag: str, content: Any) -> Any:
+        """A field's content: the same object if all of it is public, and None if none is."""
+        if tag == "880" and (link := _link(content)):
+            own = self._apply(self.rules_for(tag), content)
+            return own and self._apply(self.rules_for(link[0]), own)
+        return self._apply(self.rules_for(tag), content)
+
+    def _rules_for(self, tag: str) -> _TagRules | None:
+        private = [rule for rule in self._private if rule.covers_tag(tag)]
+        hiding = [rule for rule in self._hiding if rule.covers_tag(tag)]
+        is_note = self._drops_workflow and tag.startswith(("5", "9", "887"))
+        return (
+            _TagRules(private, hiding, is_note)
+            if private or hiding or is_note or tag == "880"
+            else None
+        )
+
+    def _apply(self, rules: _TagRules | None, content: Any) -> Any:
+        if rules is None:
+            return content
+        if not isinstance(content, Mapping):
+            is_private = any(not (rule.codes or rule.indicators) for rule in rules.private)
+            return None if is_private else content
+        subfields, codes = content.get("subfields") or (), ""
+        if rules.private or rules.hiding:
+            indicators = "".join(_indicator(content.get(name)) for name in ("ind1", "ind2"))
+            for rule in rules.hiding:
+                values = (each.get(code) for each in subfields for code in rule.codes)
+                found = {str(value).strip().casefold() for value in values if value is not None}
+                if rule.covers_indicators(indicators) and rule.value in found:
+                    raise HiddenError
+            for rule in rules.private:
+                if rule.covers_indicators(indicators):
+                    if not rule.codes:
+                        return None
+                    codes += rule.codes
+        kept, is_cut = [], False
+        for subfield in subfields:
+            for code, text in subfield.items():
+                rest = without_workflow(text) if rules.is_note and type(text) is str else text
+                if (code and code in codes) or (rest is not text and not rest):
+                    is_cut = True
+                else:
+                    is_cut |= rest is not text
+                    kept.append({code: rest})
+        if not is_cut:
+            return content
+        has_text = any(code not in "68" for subfield in kept for code in subfield)
+        return {**content, "subfields": kept} if has_text else None
+
+
+def _indicator(value: object) -> str:
+    text = "" if value is None else str(value).lower()
+    return text if len(text) == 1 and text.isalnum() else " "
+
+
+def _link(content: Any) -> tuple[str, str] | None:
+    """The tag and occurrence number in ``$6``, which tie a field to its twin in another script."""
+    subfields = content.get("subfields") or () if isinstance(content, Mapping) else ()
+    text = next((str(each["6"]).strip() for each in subfields if "6" in each), "")
+    return (text[:3], text[4:].partition("/")[0].strip()) if len(text) >= 3 else None
