@@ -102,7 +102,7 @@ class OAIServerState:
 
     @contextmanager
     def outside_requests(self) -> Iterator[None]:
-        """An empty request to work in, for a host's search class may look at the current one."""
+        """Push an empty request context, as a host's search class may read ``request``."""
         with self.app.test_request_context(self.repository.settings["BASE_URL"] or "/"):
             yield
 
@@ -120,7 +120,7 @@ class InvenioOAIServer:
         self.init_config(app)
         check_settings(app.config)
         state = OAIServerState(app, kwargs.get("cache", self._cache))
-        state.repository.formats_with(None)  # a broken stylesheet shows now, not in a harvest
+        state.repository.formats_with(None)  # a broken stylesheet fails at start-up
         state.repository.descriptions()
         privacy_of(app.config)
         if app.config["OAISERVER_BACKEND"] is not None:

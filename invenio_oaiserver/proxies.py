@@ -12,5 +12,5 @@ current_oaiserver: Any = LocalProxy(lambda: current_app.extensions[EXTENSION])
 
 
 def find_oaiserver() -> Any:
-    """That state, or None outside an app that has the extension."""
+    """The current app's state; None if there is no app, or it lacks the extension."""
     return current_app.extensions.get(EXTENSION) if current_app else None

@@ -1,4 +1,4 @@
-"""A whole admin, for an app that has none."""
+"""A complete Flask-Admin site, for an app that has none."""
 
 from collections.abc import Callable
 from typing import Any
@@ -36,7 +36,7 @@ def add_admin(app: Flask, is_allowed: Callable[[], object]) -> None:
     class FirstPage(BaseView):  # type: ignore[misc]
         @expose("/")  # type: ignore[untyped-decorator]
         def index(self) -> Any:
-            return sets.overview_view()  # which makes the check
+            return sets.overview_view()  # that view checks the access
 
     is_first_version = flask_admin.__version__.startswith("1.")
     sets = Sets(OAISet, db.session if is_first_version else db, name="Sets")

@@ -52,7 +52,7 @@ class Form(FlaskForm):  # type: ignore[misc]
 
 
 class PatternForm(Form):
-    """What the preview needs."""
+    """The pattern alone, for the preview."""
 
     search_pattern = TextAreaField(
         "Pattern",
@@ -102,6 +102,6 @@ class MembersForm(Form):
         return list(dict.fromkeys(filter(None, lines)))
 
     def validate_identifiers(self, field: Any) -> None:
-        """Keep the transaction short."""
+        """Limit the number of identifiers, to keep the transaction short."""
         if len(self.listed) > MAX_IDENTIFIERS:
             raise ValidationError(f"Give at most {MAX_IDENTIFIERS:,} identifiers at a time.")

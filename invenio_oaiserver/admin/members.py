@@ -9,19 +9,19 @@ from ..core.tags import tagged_id, tagged_sets
 from ..imports.store import find_records
 from ..ledger.outbox import describe
 from ..models import OAISet
-from ..reports.set_contents import as_far_as_known
+from ..reports.set_contents import ignoring_outage
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """What came of adding or removing records. With any problem, nothing has changed."""
+    """The result of adding or removing records. With any problem, nothing has changed."""
 
     changed: int = 0
-    is_shown: bool = True  # else the index has yet to learn of it
+    is_shown: bool = True  # False: the app has not indexed the records again yet
     problems: Sequence[str] = ()
 
     def message(self, given: int, add: bool) -> str:
-        """What to tell the admin, who gave so many identifiers."""
+        """The message for the admin, who entered ``given`` identifiers."""
         count, others = self.changed, given - self.changed
         message = f"{'Added' if add else 'Removed'} {count:,} record{'s' * (count != 1)}."
         if others:
@@ -61,7 +61,7 @@ def change_members(
         db.session.rollback()
         return Outcome(problems=problems)
     db.session.commit()
-    with as_far_as_known(backend):
+    with ignoring_outage(backend):
         served = backend.documents(changed).values()
         return Outcome(len(changed), all((spec in tagged_sets(each)) == add for each in served))
     return Outcome(len(changed), is_shown=False)

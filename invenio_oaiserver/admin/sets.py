@@ -32,7 +32,7 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
 
     can_delete = False
     can_view_details = True
-    action_disallowed_list = ("delete",)  # it would not ask first
+    action_disallowed_list = ("delete",)  # Flask-Admin's bulk delete asks for no confirmation
     action_view = ajax_lookup = ajax_update = export = None  # no page of ours leads to these
     column_list = column_sortable_list = ("name", "spec", "search_pattern")
     column_searchable_list = ("spec", "name", "description", "search_pattern")
@@ -112,7 +112,7 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
 
     @expose("/delete/", _GET_OR_POST)  # type: ignore[untyped-decorator]
     def delete_view(self) -> Any:
-        """Ask, and then delete a set."""
+        """Ask for confirmation, and then delete a set."""
         if not self.can_delete:
             return self._back("Sets cannot be deleted here.")
         oaiset, form = self._changeable(True), Form()
@@ -172,7 +172,7 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
             return super()._run_view(view, *args, **kwargs)
 
     def _get_list_extra_args(self) -> Any:
-        """Flask-Admin hands these unchecked to the database and to ``url_for``."""
+        """Bound the query arguments: Flask-Admin passes them to SQL and ``url_for`` unchecked."""
         arguments = super()._get_list_extra_args()
         arguments.page, arguments.page_size = min(max(arguments.page, 0), _LAST_PAGE), 0
         arguments.search = sanitize_unicode(arguments.search or "")[:_LONGEST_SEARCH] or None

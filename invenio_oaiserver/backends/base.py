@@ -22,6 +22,29 @@ from ..sets.catalog import Catalog
 from .embedding import embed
 from .record_table import RecordRow, RecordTable
 
+__all__ = (
+    "Backend",
+    "Catalog",
+    "Change",
+    "Document",
+    "ExposedRecord",
+    "Item",
+    "Position",
+    "RecordRow",
+    "RecordTable",
+    "Rendition",
+    "Repository",
+    "Selection",
+    "Source",
+    "Stamp",
+    "Stored",
+    "View",
+)
+
+# The names that 6.1.0 gave these two types. Back ends outside this package may use them.
+Source = ExposedRecord
+Stored = RecordRow
+
 logger = logging.getLogger(__name__)
 
 _OUTAGES = (
@@ -40,9 +63,9 @@ class Change:
     record_id: UUID
     before: Document | None
     after: Document | None  # None: deleted
-    purged: bool = False
-    generation: str | None = None  # of the sets that its `_oai.sets` comes from
-    renditions: Mapping[str, Rendition] = field(default_factory=dict)  # made ahead, by an import
+    purged: bool = False  # the row itself is gone
+    generation: str | None = None  # of the catalog that gave it its `_oai.sets`
+    renditions: Mapping[str, Rendition] = field(default_factory=dict)  # rendered by an import
 
     @property
     def remains(self) -> Document | None:
@@ -57,14 +80,14 @@ class Backend(ABC):
     """
 
     renders_on_save = False
-    """Whether ``saved`` stores renditions, so that it pays to make them ahead."""
+    """Whether ``saved`` stores renditions, so that an import should render them in parallel."""
 
     def __init__(self, repository: Repository) -> None:
         self.repository = repository
 
     @property
     def records(self) -> RecordTable:
-        """The records' own table."""
+        """The table that holds the records."""
         return RecordTable(self.repository.record_model)
 
     @abstractmethod
@@ -105,11 +128,15 @@ class Backend(ABC):
     def affected(
         self, spec: str | None, patterns: Sequence[str], after: Position | None
     ) -> tuple[list[UUID], Position | None]:
-        """The next records that may have entered or left a set, and where to go on, if anywhere."""
+        """The next records that may have entered or left a set, and the position to resume at.
+
+        That position is None after the last record. Without a ``spec``, the records are those
+        that match one of the patterns; with no pattern either, all of them.
+        """
 
     @abstractmethod
     def saved(self, changes: Sequence[Change]) -> None:
-        """Take note of changes to records, within the transaction that made them."""
+        """Update the items of some changed records, in the transaction that changed them."""
 
     @abstractmethod
     def refresh(self, record_ids: Sequence[UUID], restamp: bool, spec: str | None) -> None:
@@ -117,25 +144,25 @@ class Backend(ABC):
 
     @abstractmethod
     def sync(self, allow_deletions: bool) -> None:
-        """Bring everything in line with the records, committing as it goes."""
+        """Compare every record with its item and correct the item, committing in chunks."""
 
     @abstractmethod
     def catch_up(self, full: bool = False) -> None:
-        """Find the changes that no transaction reported. It is called every so often."""
+        """Find the changes that no transaction reported. The periodic task calls this."""
 
     def store_pattern(self, spec: str, pattern: str | None) -> None:  # noqa: B027
         """Put a set's pattern where other programs expect it; None removes it."""
 
     def withheld(self, linked: Sequence[tuple[Item, Collection[UUID]]]) -> set[UUID]:
-        """Of the records that some items are to embed, those that only the ledger still shows."""
+        """The linked records that the index now hides, so that a page does not embed them."""
         return set()
 
     def deleted_record(self) -> str:
-        """What Identify may truly say about deletions."""
+        """The value of ``deletedRecord`` in Identify."""
         return self.repository.settings.text("DELETED_RECORD")
 
     def problems(self) -> list[str]:
-        """What an operator should know about, each with what to do."""
+        """Messages for ``status``, each naming a fault and what to do about it."""
         return []
 
     def is_outage(self, error: BaseException) -> bool:
@@ -151,9 +178,9 @@ class Backend(ABC):
     def tag(
         self, edits: Sequence[tuple[Document | None, Document]]
     ) -> tuple[list[Document], str | None]:
-        """Give records, each as it was and is to be, their ``_oai``; and name the sets' generation.
+        """Compute ``_oai`` for each (old, new) pair. Also return the generation of the catalog.
 
-        If the cluster is down they keep their sets, and no generation is named.
+        If the cluster is down, the records keep their sets and the generation is None.
         """
         catalog = self.repository.catalog()
         try:
@@ -169,7 +196,10 @@ class Backend(ABC):
         return [with_tags(new, specs, old) for (old, new), specs in pairs], generation
 
     def commit_step(self, changes: Sequence[Change]) -> None:
-        """The last step of a transaction that saved records. Outdated tags are queued again."""
+        """The last step of a transaction that saved records.
+
+        A record whose ``_oai`` was computed from an older catalog gets a job that corrects it.
+        """
         self.saved(changes)
         settings = self.repository.settings
         if settings["TAG_RECORDS"] and (tagged := [c for c in changes if tagged_id(c.after)]):
@@ -179,25 +209,28 @@ class Backend(ABC):
             outbox.add_records(outdated, settings["CELERY_TASK_CHUNK_SIZE"])
 
     def sources(self, items: Sequence[Item]) -> dict[str, ExposedRecord]:
-        """What formats are made from, by identifier, for those items that are still exposed."""
+        """The records of those items that are still exposed, by identifier, ready to render."""
         public = self.repository.public
         loaded = self.documents([item.record_id for item in items if item.document is None])
-        sources = [
+        exposed = [
             ExposedRecord(item.identifier, item.record_id, document)
             for item in items
             if (document := public(item.document or loaded.get(item.record_id))) is not None
         ]
-        return {source.identifier: source for source in self.with_links(sources)}
+        return {record.identifier: record for record in self.with_links(exposed)}
 
     def with_links(self, sources: Sequence[ExposedRecord]) -> list[ExposedRecord]:
-        """The sources with the records that they embed."""
-        wanted = [self.repository.addon.links(source.document) for source in sources]
+        """The given records, each with the records that it embeds."""
+        wanted = [self.repository.addon.links(record.document) for record in sources]
         return embed(sources, wanted, self.documents)[0]
 
     def retag(
         self, rows: Sequence[RecordRow], sets: Sequence[Collection[str]], spec: str | None
     ) -> dict[UUID, Document]:
-        """Write records' ``_oai.sets``, and give their documents. One being edited is put off."""
+        """Write records' ``_oai.sets``, and return their documents.
+
+        A record that another transaction is editing is skipped, and gets a job instead.
+        """
         may_write = self.repository.settings["TAG_RECORDS"]
         tagged = [
             replace(row, document=with_tags(row.document, specs, None))

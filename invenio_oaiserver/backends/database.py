@@ -1,4 +1,4 @@
-"""The back end that needs only the database: the ledger is the list."""
+"""The back end that needs only the database: lists are read from the ledger."""
 
 import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -102,10 +102,10 @@ class DatabaseBackend(Backend):
         candidates = []
         for change in changes:
             if change.after and (public := self._exposed(change.after)):
-                source = ExposedRecord(tagged_id(public) or "", change.record_id, public)
+                record = ExposedRecord(tagged_id(public) or "", change.record_id, public)
                 [sets] = self.sets_of(ledger_batch.catalog, [public])
                 candidates.append(
-                    Candidate(source, digest(change.after), sets, renditions=change.renditions)
+                    Candidate(record, digest(change.after), sets, renditions=change.renditions)
                 )
             else:
                 erase = change.purged or change.after is not None
@@ -121,22 +121,22 @@ class DatabaseBackend(Backend):
         rows = [row for row in stored.values() if tagged_id(row.document)]
         sets = self.sets_of(ledger_batch.catalog, [row.document or {} for row in rows])
         documents = self.retag(rows, sets, spec)
-        candidates = [
-            Candidate(ExposedRecord(tagged_id(public) or "", i, public), digest(document), specs)
+        exposed = {
+            i: Candidate(ExposedRecord(tagged_id(public) or "", i, public), digest(document), specs)
             for (i, document), specs in zip(documents.items(), sets, strict=True)
             if (public := self._exposed(document))
-        ]
-        ledger_batch.expose(candidates, self.documents)
-        for record_id in {*record_ids} - {each.source.record_id for each in candidates}:
-            is_soft = record_id in stored and stored[record_id].document is None
-            ledger_batch.withdraw(record_id, erase=not is_soft)
+        }
+        ledger_batch.expose([*exposed.values()], self.documents)
+        for record_id in {*record_ids} - exposed.keys():
+            is_soft_deleted = record_id in stored and stored[record_id].document is None
+            ledger_batch.withdraw(record_id, erase=not is_soft_deleted)
         hold_lock()
         versions = self.records.versions(record_ids)
-        read_at = {row.id: row.version for row in stored.values()}
-        ledger_batch.write([i for i in record_ids if versions.get(i) != read_at.get(i)], spec)
+        versions_read = {row.id: row.version for row in stored.values()}
+        ledger_batch.write([i for i in record_ids if versions.get(i) != versions_read.get(i)], spec)
 
     def catch_up(self, full: bool = False) -> None:
-        if read_state().progress is not None:  # the site has come from the search back end
+        if read_state().progress is not None:  # the site used the search back end before
             self.sync(allow_deletions=False)
             hold_lock()
             write_state(progress=None)
@@ -154,7 +154,7 @@ class DatabaseBackend(Backend):
         return self.repository.public(document) if tagged_id(document) else None
 
     def _refresh_or_queue(self, record_ids: Sequence[UUID]) -> None:
-        """As a job, records that fail are singled out and reported, and the others go on."""
+        """If a chunk fails, queue it: a job tries its records one by one, and reports each."""
         try:
             self.refresh(record_ids, restamp=False, spec=None)
         except Exception as error:

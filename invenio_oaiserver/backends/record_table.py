@@ -1,4 +1,4 @@
-"""Reading and writing the records' own table in bulk."""
+"""Reading and writing Invenio's records table in bulk."""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,7 +24,7 @@ class RecordRow:
 
 
 class RecordTable:
-    """Statements past the ORM: they fire no listener."""
+    """Its statements bypass the ORM, so they fire no listener."""
 
     def __init__(self, model: Any) -> None:
         self.table: sa.Table = model.__table__
@@ -32,17 +32,18 @@ class RecordTable:
         self._select = sa.select(c.id, c.version_id, sa.cast(c.json, sa.Text))
 
     def load(self, record_ids: Iterable[UUID], for_update: bool = False) -> dict[UUID, RecordRow]:
-        """The rows that exist of some records."""
+        """The rows of those records that exist, by id."""
         query = self._select.with_for_update() if for_update else self._select
-        return {row.id: _stored(row) for row in rows_in(query, self.table.c.id, record_ids)}
+        rows = rows_in(query, self.table.c.id, record_ids)
+        return {row.id: _as_record_row(row) for row in rows}
 
     def texts(self, record_ids: Iterable[UUID]) -> dict[UUID, str | None]:
-        """The same rows' JSON, for ``parse`` to read one at a time."""
+        """The JSON text of those records that exist, for ``parse`` to read one at a time."""
         return {row[0]: row[2] for row in rows_in(self._select, self.table.c.id, record_ids)}
 
     def after(self, record_id: UUID | None) -> list[RecordRow]:
-        """The next rows by id."""
-        return [_stored(row) for row in self._next(self._select, record_id)]
+        """The next chunk of rows, in the order of their ids."""
+        return [_as_record_row(row) for row in self._next(self._select, record_id)]
 
     def all_ids(self) -> Iterator[list[UUID]]:
         """The id of every row, in chunks."""
@@ -74,12 +75,12 @@ class RecordTable:
         )
 
     def write_tags(self, rows: Sequence[RecordRow]) -> set[UUID]:
-        """Write rows' ``_oai``. Gives those that were edited since they were read, or are now.
+        """Write rows' ``_oai``. Return the ids of those skipped for being edited or locked.
 
-        Versions and times stay as they are.
+        A row's version and its time of update do not change.
         """
         c, wanted = self.table.c, {row.id: row for row in rows}
-        # Read again by the column's own type, which loses nothing.
+        # Read again through the column's type, for `parse` rounds huge integers.
         query = sa.select(c.id, c.version_id, c.json).with_for_update(skip_locked=True)
         edits = [
             {"record": i, "version": version, "json": {**document, "_oai": tagged["_oai"]}}
@@ -108,6 +109,6 @@ def parse(text: str | None) -> Document | None:
     return document if isinstance(document, dict) else None
 
 
-def _stored(row: sa.Row[Any]) -> RecordRow:
+def _as_record_row(row: sa.Row[Any]) -> RecordRow:
     record_id, version, text = row
     return RecordRow(record_id, version, parse(text))

@@ -29,7 +29,7 @@ home_option = click.option(
 
 
 def plain(text: str) -> str:
-    """Text from a file, a record or a server, with nothing in it that a terminal would act on."""
+    """Escape the control characters in text from outside, which a terminal would act on."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
@@ -78,7 +78,7 @@ def opened(must_exist: bool = False) -> Iterator["OAIServerState"]:
 
 @contextmanager
 def writing() -> Iterator["Backend"]:
-    """The back end, for a command that writes. With no broker its work is done when it returns."""
+    """The back end, for a command that writes. Without a broker, its jobs are run at the end."""
     from ..errors import UnavailableError
     from ..jobs import periodic, runner
     from ..ledger import outbox

@@ -113,7 +113,7 @@ def _save(oaiset: Any, values: dict[str, str | None]) -> None:
 
 
 def _report(done: str, spec: str) -> None:
-    """Say what a set comes to, so that a pattern that matches nothing is noticed."""
+    """Say how many records the set holds, so that a pattern that matches nothing is noticed."""
     # Opened anew, as `writing` does the set's work only when it ends.
     with opened() as state, state.outside_requests():
         click.echo(f"{done} {_size(state.backend, spec)}")
@@ -121,14 +121,14 @@ def _report(done: str, spec: str) -> None:
 
 def _size(backend: "Backend", spec: str) -> str:
     from ..ledger.outbox import pending_specs
-    from ..reports.set_contents import as_far_as_known, count_records, preview
+    from ..reports.set_contents import count_records, ignoring_outage, preview
 
     if spec not in pending_specs():
         if (count := count_records(backend, spec)) is None:
             return "Its records cannot be counted now."
         return f"It holds {_records(count)}."
     if pattern := backend.repository.catalog().patterns.get(spec):
-        with as_far_as_known(backend):
+        with ignoring_outage(backend):
             found = preview(backend, pattern)
             bound = "" if found.is_exact else "at least "
             return f"Its pattern matches {bound}{_records(found.count)}; its update is under way."

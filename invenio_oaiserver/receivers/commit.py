@@ -1,4 +1,4 @@
-"""Writing the ledger as the last step of a transaction, and starting on the jobs after it."""
+"""Writing the ledger as the last step of a transaction, and starting its jobs after it."""
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, SessionTransaction
@@ -9,7 +9,7 @@ from ..ledger.lock import begin_commit
 from ..proxies import find_oaiserver
 from ..repository import CHANGED_SETS
 from .orm import as_current
-from .records import NOTED, SEALED, write_records
+from .records import CHANGED_RECORDS, LEDGER_WRITTEN, write_records
 from .sets import write_sets
 
 _UNFINISHED = "oaiserver.unfinished"
@@ -25,15 +25,15 @@ def _before_commit(session: Session) -> None:
     if _UNFINISHED in info:  # SQLAlchemy would let a second call commit half of the ledger's rows
         raise sa.exc.PendingRollbackError("An earlier commit failed; call rollback() first.")
     session.flush()
-    if NOTED in info or CHANGED_SETS in info:
+    if CHANGED_RECORDS in info or CHANGED_SETS in info:
         info[_UNFINISHED] = True
         with as_current(session):
-            write_records(server.backend, info.pop(NOTED, {}))
+            write_records(server.backend, info.pop(CHANGED_RECORDS, {}))
             write_sets(info.get(CHANGED_SETS))
-            if outbox.next_due():  # perhaps left by a process that was killed
+            if outbox.next_due():  # a killed process may have left a job
                 info.setdefault(outbox.QUEUED, [])
         del info[_UNFINISHED]
-    info[SEALED] = True
+    info[LEDGER_WRITTEN] = True
     begin_commit(session)
 
 
@@ -45,12 +45,12 @@ def _after_commit(session: Session) -> None:
 
 @sa.event.listens_for(Session, "after_transaction_end")
 def _after_transaction(session: Session, transaction: SessionTransaction) -> None:
-    """Only here may SQL be sent again, and is the connection free for another session."""
+    """Start the jobs. Until this event the session can send no SQL, and holds its connection."""
     if transaction.parent is not None:
         return
     info = session.info
     queued, committed = info.pop(outbox.QUEUED, []), info.pop(_COMMITTED, False)
-    for key in (NOTED, CHANGED_SETS, SEALED, _UNFINISHED):
+    for key in (CHANGED_RECORDS, CHANGED_SETS, LEDGER_WRITTEN, _UNFINISHED):
         info.pop(key, None)
     if committed and not info.get(RUNS_OWN_JOBS) and (server := find_oaiserver()):
         server.dispatcher.dispatch(queued)

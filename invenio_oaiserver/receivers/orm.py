@@ -1,4 +1,4 @@
-"""What the listeners need of SQLAlchemy."""
+"""Helpers for attaching SQLAlchemy listeners and finding their session."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +11,7 @@ from ..core.database import db
 
 
 def switch(on: bool, target: Any, name: str, listener: Any) -> None:
-    """Attach or detach a listener, unless that is done."""
+    """Attach or detach a listener, unless it is in that state already."""
     if on and not sa.event.contains(target, name, listener):
         sa.event.listen(target, name, listener, propagate=True)
     elif not on and sa.event.contains(target, name, listener):
@@ -25,7 +25,7 @@ def session_of(target: Any) -> Session:
 
 @contextmanager
 def as_current(session: Session) -> Iterator[None]:
-    """Have ``db.session`` stand for a session that the host may have made itself."""
+    """Make ``db.session`` refer to this session, which the host may have made itself."""
     usual = db.session()
     db.session.registry.set(session)
     try:

@@ -1,4 +1,4 @@
-"""Noting which records a transaction changes, and tagging them as they are flushed."""
+"""Noting which records a transaction changes, and setting their ``_oai`` as they are flushed."""
 
 from copy import deepcopy
 from dataclasses import dataclass
@@ -18,17 +18,17 @@ from ..ledger.sql import chunks
 from ..proxies import find_oaiserver
 from .orm import as_current, session_of, switch
 
-NOTED = "oaiserver.records"
+CHANGED_RECORDS = "oaiserver.records"
 """The key, in a session's ``info``, of the records that its transaction has changed."""
 
-SEALED = "oaiserver.sealed"
+LEDGER_WRITTEN = "oaiserver.written"
 """In a session's ``info`` once the ledger is written, and only the commit is left."""
 
 
 @dataclass(slots=True)
 class _Note:
     before: Document | None  # as last committed
-    generation: str | None = None  # of the sets that its `_oai.sets` comes from
+    generation: str | None = None  # of the catalog that gave it its `_oai.sets`
 
 
 def listen_to_records(on: bool) -> None:
@@ -38,7 +38,7 @@ def listen_to_records(on: bool) -> None:
     switch(on, RecordMetadataBase, "before_delete", _before_delete)
     switch(on, Session, "do_orm_execute", _before_records_statement)
     for signal in (signals.after_record_insert, signals.after_record_update):
-        (signal.connect if on else signal.disconnect)(_show_tags)
+        (signal.connect if on else signal.disconnect)(_copy_tags_back)
 
 
 def _backend_of(model: Any) -> Backend | None:
@@ -73,7 +73,7 @@ def _before_records_statement(state: ORMExecuteState) -> None:
         query = sa.select(model.id, model.json)
         if (condition := getattr(state.statement, "whereclause", None)) is not None:
             query = query.where(condition)
-        notes = state.session.info.setdefault(NOTED, {})
+        notes = state.session.info.setdefault(CHANGED_RECORDS, {})
         for record_id, document in state.session.execute(query):
             notes.setdefault(record_id, _Note(document)).generation = None
 
@@ -96,17 +96,17 @@ def _note(
     if not (tagged_id(before) or tagged_id(after) or was_deleted):
         return
     record_id, session = UUID(str(target.id)), session_of(target)
-    if SEALED in session.info:
-        outbox.add_late(connection, record_id)  # no step of ours is left before this commit
+    if LEDGER_WRITTEN in session.info:
+        outbox.add_late(connection, record_id)  # too late for this transaction's ledger
         return
-    note = session.info.setdefault(NOTED, {}).setdefault(record_id, _Note(before))
+    note = session.info.setdefault(CHANGED_RECORDS, {}).setdefault(record_id, _Note(before))
     if after and tagged_id(after) and backend.repository.settings["TAG_RECORDS"]:
         with as_current(session):
             [target.json], note.generation = backend.tag([(before, after)])
 
 
-def _show_tags(sender: Any, record: Any, **_: Any) -> None:
-    """Let the caller's copy have what was stored, for it may be indexed next."""
+def _copy_tags_back(sender: Any, record: Any, **_: Any) -> None:
+    """Copy the stored ``_oai`` to the caller's record, which it may index next."""
     if tagged_id(record) and _backend_of(type(record.model)) and tagged_id(record.model.json):
         record["_oai"] = deepcopy(record.model.json["_oai"])
 

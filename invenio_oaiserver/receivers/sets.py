@@ -14,29 +14,29 @@ from ..proxies import find_oaiserver
 from ..repository import CHANGED_SETS
 from .orm import session_of, switch
 
-_MOST_SWEEPS = 20  # past that many sets, one pass over all records costs less than one for each
+_MOST_SET_JOBS = 20  # with more changed sets, one pass over all records beats one for each set
 
 
 def listen_to_sets(on: bool) -> None:
-    """Attach or detach the listeners that update records after a set, for the whole process."""
+    """Attach or detach the listeners that follow changes of sets, for the whole process."""
     switch(on, OAISet, "after_insert", after_insert_oai_set)
     switch(on, OAISet, "after_update", after_update_oai_set)
     switch(on, OAISet, "after_delete", after_delete_oai_set)
 
 
 def after_insert_oai_set(mapper: Any, connection: Any, target: OAISet) -> None:
-    """Have a new set filled. Called by hand, with no mapper, it stores the pattern at once."""
+    """Queue the filling of a new set. With ``mapper=None``, only store its pattern, at once."""
     _set_changed(mapper, target, target.search_pattern)
 
 
 def after_update_oai_set(mapper: Any, connection: Any, target: OAISet) -> None:
-    """The same for a set whose pattern has changed."""
+    """Queue the update of a set whose pattern has changed. With ``mapper=None``, store it."""
     if mapper is None or sa.inspect(target).attrs.search_pattern.history.has_changes():
         _set_changed(mapper, target, target.search_pattern)
 
 
 def after_delete_oai_set(mapper: Any, connection: Any, target: OAISet) -> None:
-    """The same for a set that is removed."""
+    """Queue the emptying of a deleted set. With ``mapper=None``, only remove its pattern."""
     _set_changed(mapper, target, None)
 
 
@@ -60,7 +60,7 @@ def _outdate_catalog(mapper: Any, connection: Any, target: OAISet) -> None:
 
 @sa.event.listens_for(Session, "do_orm_execute")
 def _before_sets_statement(state: ORMExecuteState) -> None:
-    """A bulk statement names no set, so every record is looked at again."""
+    """A bulk statement names no set, so every record's sets are computed again."""
     is_write = state.is_insert or state.is_update or state.is_delete
     if is_write and _is_about_sets(state) and (server := find_oaiserver()):
         changed = state.session.info.setdefault(CHANGED_SETS, {})
@@ -78,7 +78,7 @@ def write_sets(changed: dict[str | None, set[str]] | None) -> None:
         return
     hold_lock()
     write_state(generation=uuid4().hex)
-    if len(changed) > _MOST_SWEEPS:
+    if len(changed) > _MOST_SET_JOBS:
         changed = {None: set()}
     for spec, patterns in changed.items():
         outbox.add(outbox.Kind.SET, {"patterns": sorted(patterns)}, spec)

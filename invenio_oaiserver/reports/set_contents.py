@@ -40,28 +40,31 @@ def preview(backend: Backend, pattern: str) -> Preview:
     """Try a pattern on the exposed records."""
     with anonymously():
         count, is_exact, documents = backend.matching(pattern, _PREVIEWED)
-    return Preview(count, is_exact, [_entry(tagged_id(each) or "", each) for each in documents])
+    return Preview(count, is_exact, [_summary(tagged_id(each) or "", each) for each in documents])
 
 
 def count_records(backend: Backend, spec: str) -> int | None:
     """How many live records a set and the sets inside it hold; None if the index is down."""
-    with as_far_as_known(backend):
+    with ignoring_outage(backend):
         return backend.count(Selection("", spec), LIVE_HEADERS)
     return None
 
 
 def first_records(backend: Backend, spec: str) -> list[RecordSummary]:
     """The first live records of a set."""
-    with as_far_as_known(backend):
+    with ignoring_outage(backend):
         batches = backend.items(Selection("", spec), LIVE_HEADERS, None, _LISTED)
-        sources = backend.sources(list(islice(chain.from_iterable(batches), _LISTED)))
-        return [_entry(identifier, source.document) for identifier, source in sources.items()]
+        records = backend.sources(list(islice(chain.from_iterable(batches), _LISTED)))
+        return [_summary(identifier, record.document) for identifier, record in records.items()]
     return []
 
 
 @contextmanager
-def as_far_as_known(backend: Backend) -> Iterator[None]:
-    """Look as a harvester would. Sets stay manageable while the index is down or ill set up."""
+def ignoring_outage(backend: Backend) -> Iterator[None]:
+    """Read as an anonymous harvester; leave the block if the index is down or misconfigured.
+
+    Sets then stay manageable during an outage.
+    """
     try:
         with anonymously():
             yield
@@ -71,5 +74,5 @@ def as_far_as_known(backend: Backend) -> Iterator[None]:
         db.session.rollback()
 
 
-def _entry(identifier: str, document: Document) -> RecordSummary:
+def _summary(identifier: str, document: Document) -> RecordSummary:
     return RecordSummary(identifier, title_of(document), tagged_sets(document))

@@ -1,4 +1,4 @@
-"""The list of sets at one generation, and what follows from it."""
+"""The catalog: the list of sets at one generation, with the matcher for their patterns."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
@@ -16,7 +16,7 @@ from .patterns import Matcher
 
 
 class Catalog:
-    """All sets. It never changes, so what is worked out from it is kept."""
+    """All sets. A catalog never changes, so its matcher is compiled only once."""
 
     def __init__(self, generation: str | None, sets: Sequence[SetInfo]) -> None:
         self.generation = generation
@@ -41,7 +41,7 @@ class Catalog:
 
 
 def from_cache(cached: Any, generation: str) -> list[SetInfo] | None:
-    """The sets in what ``to_cache`` gave, if that was at this generation."""
+    """The sets in a value of ``Catalog.to_cache``; None if that is of another generation."""
     try:
         if cached[0]["generation"] == generation:
             return [SetInfo(*(each[name] for name in SetInfo.__slots__)) for each in cached]

@@ -17,10 +17,10 @@ NAMES = [f"r{number:02}" for number in range(12)]
 
 def thesis(pid, record):
     """A host's format that only some records have, and that one kind of record breaks."""
-    source = record["_source"]
-    if source.get("type") == "broken":
+    document = record["_source"]
+    if document.get("type") == "broken":
         raise ValueError("no such degree")
-    return etree.Element("{urn:thesis}thesis") if source.get("type") == "thesis" else None
+    return etree.Element("{urn:thesis}thesis") if document.get("type") == "thesis" else None
 
 
 def offer_theses(site, **entry):

@@ -130,12 +130,12 @@ class World:
         site, writes = self.site, self.unindexed[:count]
         del self.unindexed[:count]
         for record_id, version, document in writes:
-            place = {"index": site.index, "id": str(record_id)}
+            address = {"index": site.index, "id": str(record_id)}
             if document is None:
-                site.cluster.delete(**place, ignore=404)
+                site.cluster.delete(**address, ignore=404)
             else:
                 site.cluster.index(
-                    **place, body=document, version=version, version_type="external_gte"
+                    **address, body=document, version=version, version_type="external_gte"
                 )
         if site.index and refresh:
             site.cluster.indices.refresh(index=site.index)

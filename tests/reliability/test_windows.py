@@ -1,4 +1,4 @@
-"""Each test holds open a window in which a change is stamped, but not yet to be seen."""
+"""Each test pauses in the window between a change's datestamp and its becoming visible."""
 
 import os
 import shutil
@@ -162,7 +162,7 @@ def test_reader_with_an_old_snapshot_loses_nothing(kind, make_site, clock, make_
 
 
 def die_before_sqlite_shows_the_commit(site, index_file):
-    """The log has the commit, and the header of its index, which SQLite writes last, has not."""
+    """The commit is in the write-ahead log, but not yet in the header of the log's index."""
     if child := os.fork():
         assert os.waitpid(child, 0)[1] == 0
         return

@@ -1,4 +1,4 @@
-"""The harvester that the invariant speaks of."""
+"""An incremental harvester, whose copy must end up equal to the repository."""
 
 
 class Mirror:
