@@ -1,0 +1,1 @@
+"""Dublin Core: the fifteen elements, DCMI terms, and the qualified names of DSpace."""

@@ -1,0 +1,1 @@
+"""Code lists and value syntaxes that several standards share."""
