@@ -4,7 +4,7 @@ from marshmallow import ValidationError
 
 
 class OAIServerError(Exception):
-    """Something that the user can mend; the message says what and how."""
+    """Something that the user can correct; the message says what and how."""
 
 
 class OAIBadMetadataFormatError(OAIServerError):

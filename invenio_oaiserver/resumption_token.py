@@ -18,13 +18,13 @@ from .core.xmltext import sanitize_unicode
 
 # With no secret key the signature is a checksum. A forged token is validated like a fresh request.
 _PUBLIC_KEY = "invenio-oaiserver"
-_SPELLINGS = {"from_": "from", "with_deleted_data": "x-withDeletedData"}
-_LARGEST = 2**62
+_ARGUMENT_NAMES = {"from_": "from", "with_deleted_data": "x-withDeletedData"}
+_MAX_INTEGER = 2**62
 
 
 @dataclass(frozen=True, slots=True)
 class Token:
-    """What a token says."""
+    """The content of a resumption token."""
 
     arguments: Mapping[str, str]  # of the harvest's first request
     position: Position
@@ -38,9 +38,9 @@ class Token:
 
 
 def spell(arguments: Mapping[str, Any]) -> dict[str, str]:
-    """Validated arguments as they stood in the request."""
+    """Turn validated arguments back into the names and texts of a request."""
     return {
-        _SPELLINGS.get(name, name): _text(value)
+        _ARGUMENT_NAMES.get(name, name): _text(value)
         for name, value in arguments.items()
         if value is not None
     }
@@ -78,9 +78,9 @@ def parse_token(text: str) -> Token:
     values = _unsign(text)
     match values:
         case [dict(arguments), list(position), int(), int(), int(), int()] if (
-            _is_sound([*arguments, *arguments.values()], str)
-            and _is_sound(position, int, str)
-            and _is_sound(values[2:], int)
+            _are_valid([*arguments, *arguments.values()], str)
+            and _are_valid(position, int, str)
+            and _are_valid(values[2:], int)
             and min(values[2:]) >= 0
         ):
             if (token := Token(*values)).expires >= _now():
@@ -112,7 +112,7 @@ class ResumptionTokenSchema(Schema):
 
 
 def _now() -> Stamp:
-    """This machine's time, not the database's: a token's lifetime dwarfs any difference."""
+    """This machine's time, not the database's: tokens last far longer than they differ."""
     return time.time_ns() // 1000
 
 
@@ -142,9 +142,9 @@ def _text(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _is_sound(values: list[Any], *types: type) -> bool:
+def _are_valid(values: list[Any], *types: type) -> bool:
     return all(
         type(value) in types
-        and (abs(value) <= _LARGEST if type(value) is int else value == sanitize_unicode(value))
+        and (abs(value) <= _MAX_INTEGER if type(value) is int else value == sanitize_unicode(value))
         for value in values
     )

@@ -1,4 +1,4 @@
-"""The documented helpers, from where they belong."""
+"""The documented helpers. Each is defined in the package that it belongs to."""
 
 from .core.datestamps import datetime_to_datestamp
 from .core.xmltext import sanitize_unicode

@@ -26,8 +26,8 @@ _DELETED_DATA = "x-withDeletedData"
 _ERRORS: dict[str, Any] = {"required": "This argument is required."}
 
 
-class _Coded(str):
-    """A message whose error code is not the usual one for its argument."""
+class _UnknownFormatMessage(str):
+    """A validation message that carries its own OAI error code."""
 
     code = "cannotDisseminateFormat"
 
@@ -49,7 +49,9 @@ def validate_metadata_prefix(value: str, **kwargs: Any) -> None:
     _legal("metadata prefix", is_prefix)(value)
     is_configured = value in _setting("METADATA_FORMATS")  # spares most requests a query
     if not is_configured and value not in current_oaiserver.repository.formats():
-        raise ValidationError(_Coded(f"The repository has no format {value!r:.100}."))
+        raise ValidationError(
+            _UnknownFormatMessage(f"The repository has no format {value!r:.100}.")
+        )
 
 
 def _validate_deleted_data(value: bool) -> None:
@@ -212,7 +214,7 @@ class _Resumed(OAISchema, ResumptionTokenSchema):
         if arguments.get("verb") != verb:
             raise ValidationError(f"The token is not one of {verb}.", "resumptionToken")
         try:
-            return dict(_shared(getattr(Verbs, type(self).__name__)).load(arguments))
+            return dict(_schema_instance(getattr(Verbs, type(self).__name__)).load(arguments))
         except ValidationError as error:
             reason = "The token's request is no longer valid; start the list again."
             raise ValidationError(reason, "resumptionToken") from error
@@ -235,21 +237,21 @@ def make_request_validator(request: Any) -> OAISchema:
     """The schema for a request's verb. All requests share it."""
     verb = request.values.get("verb")
     if verb not in VERBS:
-        return _shared(OAISchema)
+        return _schema_instance(OAISchema)
     is_resumed = "resumptionToken" in request.values and hasattr(ResumptionVerbs, verb)
-    return _shared(getattr(ResumptionVerbs if is_resumed else Verbs, verb))
+    return _schema_instance(getattr(ResumptionVerbs if is_resumed else Verbs, verb))
 
 
 @cache
-def _shared(schema: type[OAISchema]) -> OAISchema:
-    """Making a schema copies its fields, and takes longer than a load, which leaves it as it is."""
+def _schema_instance(schema: type[OAISchema]) -> OAISchema:
+    """One instance of each schema: making one is slower than a load, and a load changes nothing."""
     return schema()
 
 
 def read_request(request: Any) -> tuple[dict[str, Any], list[tuple[str, str]]]:
     """A request's valid arguments, and the code and message of each error in the rest.
 
-    Raises ProtocolError if there is no telling what the request means.
+    Raises ProtocolError if the verb is missing or unknown.
     """
     schema = make_request_validator(request)
     try:

@@ -45,8 +45,8 @@ def test_token_of_another_verb_is_refused(sqlite_site):
 def test_any_changed_or_missing_character_is_noticed(sqlite_site):
     token = first_token(sqlite_site)
     damaged = {token[:cut] for cut in range(1, len(token), 7)} | {token + "=", token + " "}
-    for place, character in enumerate(token):
-        damaged.add(token[:place] + chr(ord(character) ^ 1) + token[place + 1 :])
+    for index, character in enumerate(token):
+        damaged.add(token[:index] + chr(ord(character) ^ 1) + token[index + 1 :])
     assert {tuple(errors_of(sqlite_site, text)) for text in damaged} == {("badResumptionToken",)}
 
 
@@ -95,11 +95,11 @@ def test_forged_token_gets_an_ordinary_answer(site):
 
     @settings(max_examples=120, suppress_health_check=list(HealthCheck))
     @given(st.integers(0, 5), JSON | NUMBERS, st.integers(0, len(longer) - 1), st.integers(0, 2))
-    def check(part, value, place, kind):
+    def check(part, value, index, kind):
         values = genuine.copy()
         if kind:
             values[1] = [*(genuine[1] if kind == 1 else longer)]
-            values[1][place % len(values[1])] = value
+            values[1][index % len(values[1])] = value
         else:
             values[part] = value
         errors = errors_of(site, forged(values))

@@ -11,7 +11,7 @@ import pytest
 from oaipmh_scythe import Scythe
 from sickle import Sickle
 
-from invenio_oaiserver.conformance import Transport, check_endpoint
+from invenio_oaiserver.conformance import HttpClient, check_endpoint
 from tests.support.data import shared_file
 from tests.support.site import nodes
 from tests.support.standalone import http_harvester, serving
@@ -58,7 +58,7 @@ def test_sample_is_served_beside_another_server_and_the_clone_stays_clean(clone)
         assert len(harvester.harvest()) == len(http_harvester(second).harvest()) == 12
         assert len(harvester.harvest(set="science")) == 4
         assert len(harvester.ask("ListSets").texts("//o:setSpec")) == 4
-        assert check_endpoint(Transport(first)).findings == []
+        assert check_endpoint(HttpClient(first)).findings == []
     assert git(clone, "diff") == git(clone, "ls-files", "--others", "--exclude-standard") == ""
 
 
@@ -113,4 +113,4 @@ def test_perl_harvester_gets_every_record(url):
 
 
 def test_check_finds_nothing_wrong(url):
-    assert check_endpoint(Transport(url)).findings == []
+    assert check_endpoint(HttpClient(url)).findings == []

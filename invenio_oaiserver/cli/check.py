@@ -24,15 +24,15 @@ def check(url: str, as_json: bool) -> None:
 
     URL is the base URL that harvesters use. The exit status is 1 if a rule is broken.
     """
-    from ..conformance import Transport, check_endpoint  # keeps `oaiserver --help` quick
+    from ..conformance import HttpClient, check_endpoint  # keeps `oaiserver --help` quick
 
     try:
-        transport = Transport(url, _wait)
+        client = HttpClient(url, _wait)
     except OAIServerError as error:
         raise click.BadParameter(str(error), param_hint="URL") from None
     if sys.stderr.isatty():
         click.echo(f"Checking {url} ...", err=True)
-    report = check_endpoint(transport)
+    report = check_endpoint(client)
     (_print_json if as_json else _print_text)(report)
     sys.exit(1 if report.count("failure") else 0)
 
@@ -69,5 +69,5 @@ def _print_text(report: "Report") -> None:
         click.echo(note)
     counts = {"failure": report.count("failure"), "warning": report.count("warning")}
     counts["request"] = report.requests
-    tally = ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
-    click.echo(f"{report.url} {'failed' if counts['failure'] else 'passed'}: {tally}.")
+    totals = ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+    click.echo(f"{report.url} {'failed' if counts['failure'] else 'passed'}: {totals}.")

@@ -30,7 +30,7 @@ def serve(host: str, port: int, workers: int) -> None:
 )
 @home_option
 def worker(concurrency: int) -> None:
-    """Run a Celery worker, with the periodic task that finishes left work and reconciles."""
+    """Run a Celery worker, with the periodic task that runs pending jobs and the reconciler."""
     from ..standalone.worker import Worker
 
     with opened() as state:

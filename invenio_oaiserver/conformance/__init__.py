@@ -1,25 +1,25 @@
 """Tests any OAI-PMH 2.0 endpoint from outside. This is what ``oaiserver check`` runs."""
 
-from .identify import check_identify, check_transports
-from .refusals import check_refusals
+from .bad_requests import check_bad_requests
+from .checker import Checker, StoppedError
+from .consistency import check_consistency
+from .http_client import HttpClient
+from .identify import check_identify, check_post_and_compression
 from .report import Report
-from .session import Session, StoppedError
-from .survey import survey
-from .transport import Transport
 
-__all__ = ("Report", "Transport", "check_endpoint")
+__all__ = ("HttpClient", "Report", "check_endpoint")
 
 
-def check_endpoint(transport: Transport) -> Report:
-    """Run every check against the endpoint that ``transport`` speaks to."""
-    report = Report(transport.url)
-    session = Session(transport, report)
+def check_endpoint(client: HttpClient) -> Report:
+    """Run every check against the endpoint of ``client``."""
+    report = Report(client.url)
+    checker = Checker(client, report)
     try:
-        encodings = check_identify(session)
-        identifier = survey(session)
-        check_refusals(session, identifier)
-        check_transports(session, identifier, encodings)
+        encodings = check_identify(checker)
+        identifier = check_consistency(checker)
+        check_bad_requests(checker, identifier)
+        check_post_and_compression(checker, identifier, encodings)
     except StoppedError as reason:
         report.note(f"The check stopped early: {reason}.")
-    report.requests = transport.requests
+    report.requests = client.requests
     return report

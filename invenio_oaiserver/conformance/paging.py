@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 
 from ..core.datestamps import SECONDS
-from .response import Header, Response, find_all, parse_date, precedes, text, texts
+from .checker import Checker
+from .parsed_response import Header, Response, find_all, parse_date, precedes, text, texts
 from .rules import Rule
-from .session import Session
 
 _EMPTY_LIST = {"ListSets": "noSetHierarchy"}
 
@@ -13,9 +13,9 @@ _EMPTY_LIST = {"ListSets": "noSetHierarchy"}
 class Pages:
     """The first ``limit`` pages of a list. ``complete`` then says whether they were all."""
 
-    def __init__(self, session: Session, arguments: Mapping[str, str], limit: int) -> None:
+    def __init__(self, checker: Checker, arguments: Mapping[str, str], limit: int) -> None:
         self.complete = False
-        self._session = session
+        self._session = checker
         self._arguments = arguments
         self._verb = arguments["verb"]
         self._limit = limit
@@ -49,29 +49,29 @@ class Pages:
         detail = f"page {number} of {self._verb} is {page.outcome}"
         if number > 1:
             rule = Rule.EMPTY_PAGE if self.complete else Rule.TOKEN_ACCEPTED
-            self._session.doubt(rule, page.request, detail)
+            self._session.note_mismatch(rule, page.request, detail)
         elif not self.complete:
-            self._session.doubt(Rule.ERROR_CODE, page.request, detail)
+            self._session.note_mismatch(Rule.ERROR_CODE, page.request, detail)
 
     def _check_page(self, page: Response, number: int) -> None:
-        session, entries = self._session, _entries(page)
+        checker, entries = self._session, _entries(page)
         if not entries and number > 1:
-            session.fail(Rule.EMPTY_PAGE, page.request, f"page {number} of {self._verb} is empty")
+            checker.fail(Rule.EMPTY_PAGE, page.request, f"page {number} of {self._verb} is empty")
         for entry in entries:
             if entry in self._seen:
                 header = entry if isinstance(entry, Header) else None
-                session.doubt(Rule.REPEATED, page.request, f"{entry} comes again", header)
+                checker.note_mismatch(Rule.REPEATED, page.request, f"{entry} comes again", header)
             self._seen.add(entry)
         for token in find_all(page.root, "*/resumptionToken"):
             if not _is_number(cursor := token.get("cursor"), self._count):
                 detail = f"cursor is {cursor!r} after {self._count} entries"
-                session.doubt(Rule.TOKEN_ATTRIBUTES, page.request, detail)
+                checker.note_mismatch(Rule.TOKEN_ATTRIBUTES, page.request, detail)
             expiry = token.get("expirationDate")
             if expiry is not None and not parse_date(expiry, SECONDS):
                 detail = f"expirationDate does not have the form {SECONDS}"
-                session.fail(Rule.TOKEN_ATTRIBUTES, page.request, detail)
+                checker.fail(Rule.TOKEN_ATTRIBUTES, page.request, detail)
             elif expiry and text(token, ".") and precedes(expiry, page.date):
-                session.fail(Rule.TOKEN_ATTRIBUTES, page.request, "expirationDate has passed")
+                checker.fail(Rule.TOKEN_ATTRIBUTES, page.request, "expirationDate has passed")
         self._count += len(entries)
 
     def _check_reuse(self, page: Response, arguments: Mapping[str, str]) -> None:
@@ -79,20 +79,20 @@ class Pages:
         if again and set(_entries(again)) != set(_entries(page)):
             outcome = again.outcome if again.errors else "other entries"
             detail = f"a token of {self._verb} gave {outcome} the second time"
-            self._session.doubt(Rule.TOKEN_REUSE, page.request, detail)
+            self._session.note_mismatch(Rule.TOKEN_REUSE, page.request, detail)
 
     def _check_end(self, page: Response, number: int) -> None:
-        session, tokens = self._session, find_all(page.root, "*/resumptionToken")
+        checker, tokens = self._session, find_all(page.root, "*/resumptionToken")
         if number > 1 and not tokens:
             detail = f"the last page of {self._verb} has no <resumptionToken>"
-            session.fail(Rule.LAST_PAGE, page.request, detail)
+            checker.fail(Rule.LAST_PAGE, page.request, detail)
         if number == 1 and tokens:
             detail = "a list of one page has an empty token; the Open Archives validator refuses it"
-            session.warn(Rule.LAST_PAGE, page.request, detail)
+            checker.warn(Rule.LAST_PAGE, page.request, detail)
         # The specification lets the size be an estimate.
         if tokens and not _is_number(size := tokens[0].get("completeListSize"), self._count):
             detail = f"completeListSize is {size!r}, but {self._count} entries came; were any lost?"
-            session.warn(Rule.TOKEN_ATTRIBUTES, page.request, detail)
+            checker.warn(Rule.TOKEN_ATTRIBUTES, page.request, detail)
 
 
 def _entries(page: Response) -> list[Header | str]:

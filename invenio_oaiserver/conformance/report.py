@@ -31,7 +31,7 @@ class Report:
     notes: list[str] = field(default_factory=list)
 
     def add(self, level: Level, rule: Rule, request: str, detail: str) -> None:
-        """Keep a finding, unless it only repeats what is known. One fault shows on every page."""
+        """Add a finding, unless it is a repeat: one fault may show on every page."""
         known = [each.detail for each in self.findings if (each.level, each.rule) == (level, rule)]
         if _clip(detail) in known:
             return

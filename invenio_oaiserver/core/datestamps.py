@@ -1,4 +1,4 @@
-"""Datestamps: always UTC, in one of the protocol's two spellings (section 3.3)."""
+"""Datestamps: always UTC, in one of the protocol's two granularities (section 3.3)."""
 
 import re
 from datetime import UTC, datetime, timedelta
@@ -22,7 +22,7 @@ class Day(datetime):
 
 
 def parse_datestamp(text: str) -> datetime:
-    """Read one of the two legal spellings, and raise ValueError for any other."""
+    """Read a datestamp of either granularity, and raise ValueError for any other text."""
     match = _LEGAL.fullmatch(text)
     if not match:
         raise ValueError(f"not of the form {DAYS} or {SECONDS}")
@@ -48,7 +48,7 @@ def write_stamp(stamp: Stamp, day_granularity: bool = False) -> str:
 
 
 def to_stamp(moment: datetime | str) -> Stamp:
-    """The instant itself."""
+    """A datetime or an ISO string as a stamp."""
     return (as_utc(moment) - _EPOCH) // timedelta(microseconds=1)
 
 

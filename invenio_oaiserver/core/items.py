@@ -12,12 +12,12 @@ Stamp = int
 """An instant, in microseconds since 1970 UTC."""
 
 Position = Sequence[int | str]
-"""A place in a list. Only the back end that gave it knows what it means."""
+"""Where a list goes on. Only the back end that made it can interpret it."""
 
 
 @dataclass(frozen=True, slots=True)
 class ExposedRecord:
-    """What a format is made from."""
+    """A record that harvesters may see, from which every format is rendered."""
 
     identifier: str
     record_id: UUID
@@ -43,10 +43,10 @@ class Selection:
 
 @dataclass(slots=True)  # not frozen: that triples the cost of making one, on the hot path
 class Item:
-    """A header, and what is at hand of its record in one format.
+    """A header, and its metadata in one format if that has been loaded.
 
-    The first seven fields are a row of the ledger's page as it comes, so that a page costs little
-    more than its rows. What is worked out from them is a property.
+    The first seven fields are the columns of the ledger's page query, unconverted, which keeps a
+    page cheap. Values that are derived from them are properties.
     """
 
     identifier: str
@@ -58,7 +58,7 @@ class Item:
     metadata: bytes | None = None  # None: to be serialized; empty: stored, but not asked for
     document: Document | None = None
     about: Sequence[bytes] = ()
-    place: Position = ()  # where a list's order is not just the ledger's
+    place: Position = ()  # its position, in a list that is not in the ledger's order
 
     @property
     def sets(self) -> list[str]:
@@ -67,7 +67,7 @@ class Item:
 
     @property
     def position(self) -> Position:
-        """Its place in a list."""
+        """Its position in a list."""
         return self.place or (self.stamp, self.ledger_id)
 
     @property

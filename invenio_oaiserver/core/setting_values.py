@@ -1,12 +1,12 @@
-"""The loose forms in which a setting's value may be given."""
+"""Settings that may be given in two forms: an object or its import string, a value or a list."""
 
 from typing import Any
 
 from ..errors import SettingError
 
 
-def imported(value: Any, place: str) -> Any:
-    """A class or function, given as itself or as an import string. An error names ``place``."""
+def imported(value: Any, setting: str) -> Any:
+    """A class or function, given as itself or as an import string. An error names ``setting``."""
     if not isinstance(value, str):
         return value
     # Not at the top: the process that renders an import needs no Werkzeug, and starts sooner.
@@ -17,7 +17,7 @@ def imported(value: Any, place: str) -> Any:
     except (ImportError, ValueError) as error:  # the latter for an empty module name
         cause = getattr(error, "exception", error)
         raise SettingError(
-            f"{place}: cannot import {value!r} ({cause}); correct the name or install its package"
+            f"{setting}: cannot import {value!r} ({cause}); correct the name or install its package"
         ) from error
 
 

@@ -47,7 +47,7 @@ def with_tags(document: Document, specs: Collection[str], before: Document | Non
 
 
 def content_of(document: Document, *ignored: str) -> dict[str, Any]:
-    """What counts when telling whether a record has changed."""
+    """A record without the fields that do not count as a change of it."""
     content = {
         key: value
         for key, value in document.items()

@@ -1,4 +1,4 @@
-"""Text and bytes on their way into and out of XML."""
+"""Escaping text for XML, and parsing XML safely."""
 
 import re
 
@@ -23,7 +23,7 @@ def escape(value: str) -> str:
 
 
 def escape_all(values: list[str]) -> list[str]:
-    """The same for many texts, at one look if none needs it."""
+    """Escape many texts, with a single scan if none needs it."""
     joined = "".join(values)
     return values if escape(joined) == joined else [escape(value) for value in values]
 

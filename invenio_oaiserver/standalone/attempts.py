@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import TextIO
 
 WINDOW_SECONDS = 300
-MOST_FROM_ONE_ADDRESS = 5
-MOST_IN_ALL = 50  # against someone who has many addresses; it also bounds the file
+MAX_PER_ADDRESS = 5
+MAX_IN_TOTAL = 50  # against someone who has many addresses; it also bounds the file
 
 _Failure = tuple[float, str]
 
 
 class TooManyAttemptsError(Exception):
-    """The password was not looked at."""
+    """There were too many wrong passwords, so this one was not checked."""
 
     def __init__(self, seconds: int) -> None:
         super().__init__(f"Too many wrong passwords. Try again in {seconds} seconds.")
@@ -30,9 +30,9 @@ def attempt(path: Path, address: str, is_right: Callable[[], bool]) -> bool:
         now = time.time()
         failures = [each for each in _read(file) if now - WINDOW_SECONDS < each[0] <= now]
         own = [each for each in failures if each[1] == address]
-        for counted, most in ((own, MOST_FROM_ONE_ADDRESS), (failures, MOST_IN_ALL)):
-            if len(counted) >= most:
-                raise TooManyAttemptsError(ceil(counted[-most][0] + WINDOW_SECONDS - now))
+        for counted, limit in ((own, MAX_PER_ADDRESS), (failures, MAX_IN_TOTAL)):
+            if len(counted) >= limit:
+                raise TooManyAttemptsError(ceil(counted[-limit][0] + WINDOW_SECONDS - now))
         _write(file, [*failures, (now, address)])  # first, so that a full disk gives no free tries
         if not is_right():
             return False

@@ -24,7 +24,7 @@ _BRANCH = "invenio_oaiserver@head"
 _PRAGMAS = (
     "page_size = 16384",  # of a new file; a record then seldom spills over to a further page
     "journal_mode = WAL",  # readers and the writer do not wait for each other
-    "synchronous = FULL",  # what a harvester has seen outlasts a power cut
+    "synchronous = FULL",  # a commit that a harvester has seen survives a power cut
 )
 
 
@@ -41,7 +41,7 @@ def engine_options(uri: str) -> dict[str, Any]:
     if name == "sqlite":
         return {"connect_args": {"timeout": _BUSY_SECONDS}}
     if name == "postgresql":
-        # These arguments outrank the URL and libpq's variables, so they take in what those say.
+        # These arguments outrank the URL and libpq's variables, so they must include their values.
         options = url.query.get("options", os.environ.get("PGOPTIONS", ""))
         timeout = url.query.get("connect_timeout", os.environ.get("PGCONNECT_TIMEOUT", 5))
         connect_args = {"options": f"{options} -c timezone=UTC", "connect_timeout": timeout}
@@ -65,14 +65,14 @@ def prepare(home: Path) -> None:
 
 def backup(target: Path) -> None:
     """Copy an SQLite database as it is at one instant, while others go on writing."""
-    source = db.engine.url.database
-    if db.engine.dialect.name != "sqlite" or not source:
+    path = db.engine.url.database
+    if db.engine.dialect.name != "sqlite" or not path:
         raise OAIServerError("Only an SQLite file can be copied; for PostgreSQL, use pg_dump.")
-    if target.is_dir() or (target.exists() and target.samefile(source)):
+    if target.is_dir() or (target.exists() and target.samefile(path)):
         raise OAIServerError(f"{target} is a folder or the database itself; name another file.")
     with TemporaryDirectory(dir=target.parent) as folder:
         draft = Path(folder, target.name)
-        with closing(sqlite3.connect(source, timeout=_BUSY_SECONDS)) as connection:
+        with closing(sqlite3.connect(path, timeout=_BUSY_SECONDS)) as connection:
             connection.execute("VACUUM INTO ?", [str(draft)])
         with draft.open("rb") as written:
             os.fsync(written.fileno())

@@ -31,7 +31,7 @@ OWN_SETTINGS = (
 )
 """What the file and the environment may set, beside the extension's settings."""
 
-_TEXTS = ("PASSWORD", "NAME", "PREFIX", "VERSION", "INDEX")  # even if they look like numbers
+_TEXT_SUFFIXES = ("PASSWORD", "NAME", "PREFIX", "VERSION", "INDEX")  # text, even if digits
 
 _TEMPLATE = """\
 # Settings of this OAI-PMH server; restart it after a change. An environment variable of the same
@@ -96,7 +96,7 @@ def read_settings(home: Path) -> dict[str, Any]:
 
 
 def _read_or_write(path: Path, text: str) -> str:
-    """A file's text. Of two processes that make it at once, both read the same whole file."""
+    """Read a file, first creating it with ``text``. Processes that race all read the same."""
     if not path.exists():
         with NamedTemporaryFile("w", encoding="utf-8", dir=path.parent) as draft:
             draft.write(text)
@@ -128,7 +128,9 @@ def _from_environment(environment: Mapping[str, str]) -> dict[str, Any]:
     for name, text in environment.items():
         if name in DEFAULTS or name in OWN_SETTINGS:
             if text:
-                settings[name] = text if name.endswith(_TEXTS) and text[0] != '"' else _parsed(text)
+                settings[name] = (
+                    text if name.endswith(_TEXT_SUFFIXES) and text[0] != '"' else _parsed(text)
+                )
         elif name.startswith(PREFIX) and not name.startswith(("OAISERVER_HOME", "OAISERVER_TEST_")):
             logger.warning(unknown_setting(name, *OWN_SETTINGS))  # others may use the prefix too
     return settings

@@ -42,8 +42,8 @@ class Login:
     def __init__(self, app: Flask, password: str) -> None:
         self._key = str(app.secret_key).encode()
         self._attempts = Path(app.instance_path, "login-attempts")
-        self._manager: Any = UserMixin()
-        self._manager.id = self._digest(password)  # so a new password ends every session
+        self._admin_user: Any = UserMixin()
+        self._admin_user.id = self._digest(password)  # so a new password ends every session
         app.session_interface = _Sessions()
         app.config.update(
             SESSION_COOKIE_NAME="oaiserver-session",
@@ -52,15 +52,15 @@ class Login:
             WTF_CSRF_TIME_LIMIT=None,  # a token ends with its session
         )
         LoginManager(app, add_context_processor=False).user_loader(
-            lambda key: self._manager if key == self._manager.id else None
+            lambda key: self._admin_user if key == self._admin_user.id else None
         )
         app.add_url_rule("/admin/login", "login", self._log_in, methods=["GET", "POST"])
         app.add_url_rule("/admin/logout", "logout", _log_out, methods=["POST"])
         app.context_processor(_links)
         add_admin(app, lambda: current_user.is_authenticated)
 
-    def turn_away(self) -> ResponseReturnValue | None:
-        """Send a stranger to the login, and from there back to the page that was asked for."""
+    def require_login(self) -> ResponseReturnValue | None:
+        """Redirect an anonymous user to the login, and from there to the requested page."""
         if request.endpoint == "login" or current_user.is_authenticated:
             return None
         query = quote(request.query_string, safe="%&=+")
@@ -71,13 +71,13 @@ class Login:
         form, status, headers = _LoginForm(), 200, {}
         if form.validate_on_submit():
             given = self._digest(form.password.data)
-            address = request.remote_addr or ""  # of the connection: no header has a say in it
+            address = request.remote_addr or ""  # the peer's: a header could be forged
             try:
                 if attempt(
-                    self._attempts, address, lambda: hmac.compare_digest(given, self._manager.id)
+                    self._attempts, address, lambda: hmac.compare_digest(given, self._admin_user.id)
                 ):
                     session.clear()
-                    login_user(self._manager)
+                    login_user(self._admin_user)
                     wanted = request.args.get("next", "")
                     page = wanted if _ADMIN_PAGE.fullmatch(wanted) else "/admin/"
                     return redirect(request.script_root + page)

@@ -1,4 +1,4 @@
-"""Serving an app on gunicorn, with the upkeep that Celery would otherwise do."""
+"""Serving an app on gunicorn, and running the periodic task when there is no Celery."""
 
 import fcntl
 import gc
@@ -26,7 +26,7 @@ logger = logging.getLogger(__name__)
 
 _UPKEEP_SECONDS = 2
 _THREADS = 4
-_COLLECT_AFTER = 20_000  # objects; at Python's default, every page of records would be walked
+_GC_THRESHOLD = 20_000  # objects; by default the collector would run for every page of records
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
@@ -34,7 +34,7 @@ class _Arbiter(Arbiter):  # type: ignore[misc]
     handle_int = Arbiter.handle_term
 
     def spawn_worker(self) -> Any:
-        """A stop signal waits until the new worker has its handlers; else it would be lost."""
+        """Block stop signals until the new worker has its handlers, or one could be lost."""
         signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
         try:
             return super().spawn_worker()
@@ -84,8 +84,8 @@ class Server(BaseApplication):  # type: ignore[misc]
 
     def run(self) -> None:
         gc.freeze()
-        gc.set_threshold(_COLLECT_AFTER)
-        with TemporaryFile() as self._turn:
+        gc.set_threshold(_GC_THRESHOLD)
+        with TemporaryFile() as self._upkeep_lock:
             _Arbiter(self).run()
 
     def _start_worker(self, worker: Any) -> None:
@@ -93,11 +93,11 @@ class Server(BaseApplication):  # type: ignore[misc]
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
         if self._state.dispatcher.celery is None:
             self._state.dispatcher.has_job_runner = True
-            threading.Thread(target=self._keep_up, daemon=True).start()
+            threading.Thread(target=self._run_upkeep, daemon=True).start()
 
-    def _keep_up(self) -> None:
-        """One worker at a time does the upkeep; when it dies, its lock passes to another."""
-        fcntl.lockf(self._turn, fcntl.LOCK_EX)  # unlike flock, this is not shared by a fork
+    def _run_upkeep(self) -> None:
+        """Run the periodic task in one worker only. If it dies, another gets the lock."""
+        fcntl.lockf(self._upkeep_lock, fcntl.LOCK_EX)  # unlike flock, this is not shared by a fork
         last_problem = None
         while True:
             problem = None

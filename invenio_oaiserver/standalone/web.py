@@ -20,16 +20,16 @@ _ADMIN_HEADERS = {"X-Frame-Options": "DENY", "Cache-Control": "no-store"}
 
 def add_web(app: Flask) -> None:
     """Add the standalone server's own routes and headers."""
-    turn_away: Callable[[], ResponseReturnValue | None] = _closed
+    require_login: Callable[[], ResponseReturnValue | None] = _admin_is_closed
     if password := app.config.get("OAISERVER_ADMIN_PASSWORD"):
         from .login import Login  # only then: Flask-Admin would slow the start of every command
 
-        turn_away = Login(app, str(password)).turn_away
+        require_login = Login(app, str(password)).require_login
     app.config.update(MAX_CONTENT_LENGTH=_MAX_FORM_BYTES, MAX_FORM_MEMORY_SIZE=_MAX_FORM_BYTES)
     app.add_url_rule("/", "home", _home)
-    app.before_request(lambda: turn_away() if _is_for_admin() else None)
+    app.before_request(lambda: require_login() if _is_for_admin() else None)
     app.after_request(_add_headers)
-    app.register_error_handler(HTTPException, _refusal)
+    app.register_error_handler(HTTPException, _error_page)
     _trust_local_proxy(app)
 
 
@@ -43,15 +43,15 @@ def _is_for_admin() -> bool:
     return request.path == "/admin" or request.path.startswith("/admin/")
 
 
-def _closed() -> ResponseReturnValue:
+def _admin_is_closed() -> ResponseReturnValue:
     reason = (
         f"To open it, set OAISERVER_ADMIN_PASSWORD in the server's {SETTINGS_FILE} or in its"
         " environment, and restart the server."
     )
-    return _refusal(Forbidden(reason), "The admin is closed")
+    return _error_page(Forbidden(reason), "The admin is closed")
 
 
-def _refusal(refusal: HTTPException, heading: str = "") -> ResponseReturnValue:
+def _error_page(refusal: HTTPException, heading: str = "") -> ResponseReturnValue:
     return refusal_page(Site(current_backend().repository), refusal, heading)
 
 

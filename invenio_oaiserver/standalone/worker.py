@@ -18,7 +18,7 @@ from ..tasks import upkeep
 _UPKEEP_SECONDS = 5
 
 # With any of these on, a worker may stop taking tasks once Redis has been restarted.
-_ALONE = ("--without-gossip", "--without-mingle", "--without-heartbeat")
+_NO_WORKER_MESSAGING = ("--without-gossip", "--without-mingle", "--without-heartbeat")
 
 
 class Worker:
@@ -29,7 +29,7 @@ class Worker:
         db.engine.dispose()  # a connection must not be shared with the forked processes
         self._celery = celery
         self._arguments = [
-            *("worker", f"--concurrency={concurrency}", *_ALONE),
+            *("worker", f"--concurrency={concurrency}", *_NO_WORKER_MESSAGING),
             f"--hostname=oaiserver-{os.getpid()}@{socket.gethostname()}",
         ]
 

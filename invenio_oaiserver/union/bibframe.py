@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from urllib.parse import quote
 
 from .graph import Node, iri
-from .records import Field, Record
+from .marc_view import Field, MarcView
 
 _CLASSES = {  # by the last two digits of a heading's tag
     "00": "bf:Person",
@@ -30,35 +30,35 @@ _CODE = re.compile("[a-z]{3}")
 _ADDRESS = re.compile(r"(?:\(uri\))?(https?://\S+)")
 
 
-class Describer:
+class GraphBuilder:
     """Makes the graphs of a repository whose identifiers start with ``prefix``."""
 
     def __init__(self, prefix: str) -> None:
         self._prefix = _before_fragment(prefix)
 
-    def describe(self, record: Record, expanded: bool) -> Node | None:
+    def describe(self, record: MarcView, expanded: bool) -> Node | None:
         """The record's instance, item or authority, if it is in the catalogue."""
-        if record.entry.kind is None or record.root is None:
+        if record.keys.kind is None or record.root is None:
             return None
-        targets = record.targets if expanded else []
-        if record.entry.kind == "hold":
-            return self._item(record, targets)
-        if record.entry.kind == "bib":
-            return self._instance(record, targets)
-        related = self._headings(record, targets)
+        linked = record.linked if expanded else []
+        if record.keys.kind == "hold":
+            return self._item(record, linked)
+        if record.keys.kind == "bib":
+            return self._instance(record, linked)
+        related = self._headings(record, linked)
         return self._authority(record).add("madsrdf:see", (node for _, node in related))
 
-    def _named(self, name: str, fragment: str) -> str:
+    def _iri(self, name: str, fragment: str) -> str:
         return f"{self._prefix}{quote(name, safe='')}#{fragment}"
 
-    def _own(self, record: Record, fragment: str) -> str:
+    def _own_iri(self, record: MarcView, fragment: str) -> str:
         # Libraries number their holdings each for itself.
-        if record.entry.number and record.entry.kind != "hold":
-            return self._named(record.entry.number, fragment)
-        return f"{_before_fragment(record.source.identifier)}#{fragment}"
+        if record.keys.number and record.keys.kind != "hold":
+            return self._iri(record.keys.number, fragment)
+        return f"{_before_fragment(record.exposed.identifier)}#{fragment}"
 
-    def _instance(self, record: Record, authorities: Sequence[Record]) -> Node:
-        work = Node("bf:Work", self._own(record, "work"))
+    def _instance(self, record: MarcView, authorities: Sequence[MarcView]) -> Node:
+        work = Node("bf:Work", self._own_iri(record, "work"))
         work.add("bf:title", map(_title, record.fields("130", "240") or record.fields("245")))
         work.add("bf:language", _languages(record))
         for field, node in self._headings(record, authorities):
@@ -71,7 +71,7 @@ class Describer:
             else:
                 work.add("bf:contribution", [_contribution(field, node)])
         return (
-            Node("bf:Instance", self._own(record, "instance"))
+            Node("bf:Instance", self._own_iri(record, "instance"))
             .add("bf:title", map(_title, record.fields("245", "246")))
             .add("bf:responsibilityStatement", _texts(record, "245", "c"))
             .add("bf:editionStatement", _texts(record, "250", "ab"))
@@ -82,13 +82,13 @@ class Describer:
             .add("bf:instanceOf", [work])
         )
 
-    def _item(self, record: Record, instances: Sequence[Record]) -> Node:
-        item, entry = Node("bf:Item", self._own(record, "item")), record.entry
-        if entry.holding_of:
-            bare = Node("bf:Instance", self._named(entry.holding_of, "instance"))
+    def _item(self, record: MarcView, instances: Sequence[MarcView]) -> Node:
+        item, keys = Node("bf:Item", self._own_iri(record, "item")), record.keys
+        if keys.holding_of:
+            bare = Node("bf:Instance", self._iri(keys.holding_of, "instance"))
             item.add("bf:itemOf", [self._instance(each, ()) for each in instances] or [bare])
-        for code in entry.libraries:
-            library = Node("bf:Organization", self._named(code, "library"))
+        for code in keys.libraries:
+            library = Node("bf:Organization", self._iri(code, "library"))
             item.add("bf:heldBy", [library.add("bf:code", [code])])
         runs = [text for tag in ("866", "867", "868") for text in _texts(record, tag, "a")]
         return (
@@ -99,8 +99,8 @@ class Describer:
             .add("bf:electronicLocator", _addresses(record.fields("856"), "u"))
         )
 
-    def _authority(self, record: Record) -> Node:
-        node = Node("madsrdf:Authority", self._own(record, "authority"))
+    def _authority(self, record: MarcView) -> Node:
+        node = Node("madsrdf:Authority", self._own_iri(record, "authority"))
         for field, is_variant in record.names():
             if is_variant:
                 variant = Node("madsrdf:Variant").add("madsrdf:variantLabel", [field.text()])
@@ -111,21 +111,21 @@ class Describer:
         return node.add("bf:identifiedBy", _identifiers(record))
 
     def _headings(
-        self, record: Record, authorities: Sequence[Record]
+        self, record: MarcView, authorities: Sequence[MarcView]
     ) -> Iterator[tuple[Field | None, Node]]:
-        """What each heading names, then the authorities that the record links to in other ways."""
-        waiting = list(authorities)  # each is described once, or its blank nodes would repeat
+        """A node for each heading, then one for each linked authority that no heading names."""
+        undescribed = list(authorities)  # once each, or their blank nodes would repeat
         for field in record.headings():
             numbers = field.numbers
             if not (field.text() or numbers) or (field.tag in ("130", "240") and not numbers):
                 continue
             node = Node(_class_of(field)).add("rdfs:label", [field.text()])
             if numbers:
-                node.iri = self._named(numbers[0], "authority")
-                others = (Node(None, self._named(number, "authority")) for number in numbers[1:])
+                node.iri = self._iri(numbers[0], "authority")
+                others = (Node(None, self._iri(number, "authority")) for number in numbers[1:])
                 node.add("owl:sameAs", [*others, *_addresses([field], "0")])
-            for authority in [each for each in waiting if each.entry.number in numbers]:
-                waiting.remove(authority)
+            for authority in [each for each in undescribed if each.keys.number in numbers]:
+                undescribed.remove(authority)
                 described = self._authority(authority)
                 if described.iri != node.iri:
                     node.add("owl:sameAs", [described])
@@ -133,7 +133,7 @@ class Describer:
                 for name, values in described.properties.items():
                     node.add(name, values)
             yield field, node
-        for authority in waiting:
+        for authority in undescribed:
             yield None, self._authority(authority)
 
 
@@ -145,7 +145,7 @@ def _class_of(heading: Field) -> str:
     return "bf:Hub" if heading.values("t") else _CLASSES.get(heading.tag[1:], "bf:Topic")
 
 
-def _texts(record: Record, tag: str, codes: str) -> list[str]:
+def _texts(record: MarcView, tag: str, codes: str) -> list[str]:
     return [field.text(codes) for field in record.fields(tag)]
 
 
@@ -176,14 +176,14 @@ def _contribution(field: Field, agent: Node) -> Node:
     )
 
 
-def _languages(record: Record) -> Iterator[Node]:
+def _languages(record: MarcView) -> Iterator[Node]:
     # Older records run several codes together. With a second indicator of 7 they are not MARC's.
     runs = [run for f in record.fields("041") if f.ind2 != "7" for run in f.values("ad")]
     for code in _CODE.findall(" ".join([record.control("008")[35:38], *runs])):
         yield Node("bf:Language", f"http://id.loc.gov/vocabulary/languages/{code}")
 
 
-def _activities(record: Record) -> Iterator[Node]:
+def _activities(record: MarcView) -> Iterator[Node]:
     for field in record.fields("260", "264"):
         function = field.ind2 if field.tag == "264" else "1"
         if function != "4":  # a copyright date
@@ -195,9 +195,9 @@ def _activities(record: Record) -> Iterator[Node]:
             )
 
 
-def _identifiers(record: Record) -> Iterator[Node]:
-    if record.entry.number:
-        yield Node("bf:Local").add("rdf:value", [record.entry.number])
+def _identifiers(record: MarcView) -> Iterator[Node]:
+    if record.keys.number:
+        yield Node("bf:Local").add("rdf:value", [record.keys.number])
     for field in record.fields(*_IDENTIFIERS):
         kind = "bf:Doi" if field.text("2").lower() == "doi" else _IDENTIFIERS[field.tag[:3]]
         for value in field.values("a"):

@@ -15,10 +15,10 @@ from ..formats.harvested import harvested_first
 from ..formats.last_record_cache import LastRecordCache
 from ..formats.registry import common_about, load_formats
 from . import graph
-from .bibframe import Describer
-from .entries import AUTHORITY, BIBLIOGRAPHIC, HOLDINGS_OF
+from .bibframe import GraphBuilder
 from .expansion import expand_marcxml, expand_oai_dc
-from .records import Record
+from .keys import AUTHORITY, BIBLIOGRAPHIC, HOLDINGS_OF
+from .marc_view import MarcView
 from .shape import MarcShape
 from .wrappers import Wrapper, holding_elements
 
@@ -29,69 +29,72 @@ _SYNTAXES: dict[str, Callable[[graph.Node], str]] = {
 
 
 def union_formats(
-    configured: Mapping[str, Format], settings: Settings, shape: type[MarcShape]
+    configured: Mapping[str, Format], settings: Settings, shape_class: type[MarcShape]
 ) -> dict[str, Format]:
     """The site's formats and the catalogue's. A prefix that the site has defined stays its own."""
     marcxml, oai_dc = _bases(configured, settings)
     oai_dc = replace(oai_dc, render=LastRecordCache(oai_dc.render))
-    records = LastRecordCache(lambda source: Record(source, shape, marcxml.render))
+    views = LastRecordCache(lambda exposed: MarcView(exposed, shape_class, marcxml.render))
 
-    def mark(base: Format, *more: object) -> str | None:
+    def fingerprint_of(base: Format, *more: object) -> str | None:
         """The fingerprint of what is made from ``base`` and from the records' MARCXML."""
         if base.fingerprint is None or marcxml.fingerprint is None:
             return None
-        return fingerprint(base.fingerprint, marcxml.fingerprint, shape, *more)
+        return fingerprint(base.fingerprint, marcxml.fingerprint, shape_class, *more)
 
     expansions: list[tuple[Format, Render]] = [
-        (marcxml, partial(_expanded, records, marcxml.render, expand_marcxml)),
-        (oai_dc, partial(_expanded, records, oai_dc.render, expand_oai_dc)),
-        *_graph_formats(records, settings, partial(mark, marcxml)),
+        (marcxml, partial(_expanded, views, marcxml.render, expand_marcxml)),
+        (oai_dc, partial(_expanded, views, oai_dc.render, expand_oai_dc)),
+        *_graph_formats(views, settings, partial(fingerprint_of, marcxml)),
     ]
     formats = {**configured, "oai_dc": oai_dc}
     wrap = partial(holding_elements, Wrapper("holding", settings["BASE_URL"]))
 
-    def offer(each: Format) -> Format:
+    def add_unless_defined(each: Format) -> Format:
         return formats.setdefault(each.prefix, each)
 
     for base, expansion in expansions:
-        name, plain = base.prefix, offer(base)
-        expanded = offer(
+        name, plain = base.prefix, add_unless_defined(base)
+        expanded = add_unless_defined(
             replace(
                 base,
                 prefix=f"{name}_expanded",
                 render=expansion,
-                fingerprint=mark(base),
+                fingerprint=fingerprint_of(base),
                 stored_as=None,
                 embeds=(AUTHORITY, BIBLIOGRAPHIC),
             )
         )
         holdings = Attachment(HOLDINGS_OF, plain, wrap)
-        offer(replace(_alias(plain, f"{name}_includehold"), attachment=holdings))
-        offer(replace(_alias(expanded, f"{name}_includehold_expanded"), attachment=holdings))
+        add_unless_defined(replace(_alias(plain, f"{name}_includehold"), attachment=holdings))
+        add_unless_defined(
+            replace(_alias(expanded, f"{name}_includehold_expanded"), attachment=holdings)
+        )
     return formats
 
 
 def _graph_formats(
-    records: LastRecordCache[Record], settings: Settings, mark: Callable[..., str | None]
+    views: LastRecordCache[MarcView], settings: Settings, fingerprint_of: Callable[..., str | None]
 ) -> Iterator[tuple[Format, Render]]:
     """``rdfxml`` and ``jsonld``, each with the function that writes its expanded form."""
     prefix, about = settings.text("ID_PREFIX"), common_about(settings.values)
-    describer = Describer(prefix)
+    builder = GraphBuilder(prefix)
 
     @LastRecordCache
-    def bare(source: ExposedRecord) -> graph.Node | None:
-        return describer.describe(records(source), expanded=False)
+    def plain_graph(exposed: ExposedRecord) -> graph.Node | None:
+        return builder.describe(views(exposed), expanded=False)
 
     @LastRecordCache
-    def full(source: ExposedRecord) -> graph.Node | None:
-        record = records(source)
-        return describer.describe(record, expanded=True) if record.targets else bare(source)
+    def expanded_graph(exposed: ExposedRecord) -> graph.Node | None:
+        record = views(exposed)
+        return builder.describe(record, expanded=True) if record.linked else plain_graph(exposed)
 
     for name, write in _SYNTAXES.items():
         wrapper = Wrapper(name, settings["BASE_URL"])
-        render, own_mark = _as_graph(bare, wrapper, write), mark(prefix, wrapper.schema)
-        plain = Format(name, wrapper.schema, wrapper.namespace, render, own_mark, about)
-        yield plain, _as_graph(full, wrapper, write)
+        render = _as_graph(plain_graph, wrapper, write)
+        own_fingerprint = fingerprint_of(prefix, wrapper.schema)
+        plain = Format(name, wrapper.schema, wrapper.namespace, render, own_fingerprint, about)
+        yield plain, _as_graph(expanded_graph, wrapper, write)
 
 
 def _bases(configured: Mapping[str, Format], settings: Settings) -> tuple[Format, Format]:
@@ -110,13 +113,13 @@ def _alias(each: Format, prefix: str) -> Format:
 
 
 def _expanded(
-    records: LastRecordCache[Record],
+    views: LastRecordCache[MarcView],
     plain: Render,
-    expand: Callable[[Record, bytes], bytes],
-    source: ExposedRecord,
+    expand: Callable[[MarcView, bytes], bytes],
+    exposed: ExposedRecord,
 ) -> bytes | None:
-    xml = plain(source)
-    return expand(records(source), xml) if xml and records(source).targets else xml
+    xml = plain(exposed)
+    return expand(views(exposed), xml) if xml and views(exposed).linked else xml
 
 
 def _as_graph(
@@ -124,8 +127,8 @@ def _as_graph(
     wrapper: Wrapper,
     write: Callable[[graph.Node], str],
 ) -> Render:
-    def render(source: ExposedRecord) -> bytes | None:
-        node = describe(source)
+    def render(exposed: ExposedRecord) -> bytes | None:
+        node = describe(exposed)
         return None if node is None else wrapper.around(write(node).encode())
 
     return harvested_first(wrapper.namespace, render)

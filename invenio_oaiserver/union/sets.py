@@ -17,7 +17,7 @@ def library_spec(kind: str, code: str) -> str:
 
 
 def listed_sets() -> list[SetInfo]:
-    """All of them. A library stays when its holdings go, as its sets still tell of that."""
+    """All of the sets. Those of a library outlast its holdings, to list the deleted headers."""
     sets = [SetInfo(kind, name) for kind, name in KINDS.items()]
     for spec in _specs_with_members():
         code = unquote(spec.removeprefix("hold:").replace("~", "%"))
@@ -28,7 +28,10 @@ def listed_sets() -> list[SetInfo]:
 
 
 def _specs_with_members() -> list[str]:
-    """One step in the index for each set. The database's collation may scatter ``hold:*``."""
+    """The spec of every set that has had a member, with one index seek for each.
+
+    A range scan of ``hold:*`` would not do: in some collations those specs are not adjacent.
+    """
     first = sa.select(member.c.spec).order_by(member.c.spec).limit(1)
     specs = sa.select(first.scalar_subquery().label("spec")).cte("specs", recursive=True)
     following = first.where(member.c.spec > specs.c.spec).correlate(specs).scalar_subquery()

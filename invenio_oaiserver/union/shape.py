@@ -1,4 +1,4 @@
-"""What the catalogue needs to know of a record, and how MARC 21 says it."""
+"""Reads a record's kind, control number and links from MARC 21."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
@@ -19,8 +19,9 @@ def is_heading(tag: str, kind: str | None) -> bool:
 
 
 class MarcShape:
-    """Reads one record. For another shape, name a subclass in ``OAISERVER_UNION_SHAPE_CLS``.
+    """Reads the kind, the control number and the links of one record.
 
+    For records with other fields, name a subclass in ``OAISERVER_UNION_SHAPE_CLS``.
     A record that holds no MARC is a bibliographic one, known by its ``control_number``.
     """
 
@@ -36,11 +37,11 @@ class MarcShape:
         return next(self._contents("001"), None) or self.document.get("control_number")
 
     def bibliographic_number(self) -> str | None:
-        """Of a holdings record, the control number of its bibliographic record."""
+        """The control number of a holdings record's bibliographic record."""
         return next(self._contents("004"), None)
 
     def libraries(self) -> Iterable[str]:
-        """Of a holdings record, its library's code. It may name several libraries."""
+        """The codes of a holdings record's libraries."""
         # A further $b in the same field is a department of that library.
         return [code for field in self._contents("852") for code in _subfields(field, "b")[:1]]
 

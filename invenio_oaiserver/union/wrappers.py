@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from xml.sax.saxutils import quoteattr
 
 from ..core.namespaces import NS_XSI
-from .entries import LIBRARY, NUMBER
+from .keys import LIBRARY, NUMBER
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,11 +22,11 @@ class Wrapper:
 
     @property
     def schema(self) -> str:
-        """Its schema's address. Stored bytes cannot know the request's, so it may be relative."""
+        """Its schema's address: relative with no base URL set, as renditions outlive a request."""
         return f"{str(self.base_url or 'oai2d').rstrip('/')}/static/xsd/{self.name}.xsd"
 
     def around(self, xml: bytes, **attributes: str) -> bytes:
-        """The element with some content."""
+        """Wrap ``xml`` in this element."""
         values = {
             "xmlns": self.namespace,
             "xmlns:xsi": NS_XSI,
@@ -38,7 +38,7 @@ class Wrapper:
 
 
 def holding_elements(wrapper: Wrapper, keys: Collection[str], metadata: bytes) -> list[bytes]:
-    """A holdings record in one element for each of its libraries, given the keys it provides."""
+    """Wrap a holdings record once for each library that its link keys name."""
 
     def labels(start: str) -> list[str]:
         return sorted(key.removeprefix(start) for key in keys if key.startswith(start)) or [""]

@@ -30,11 +30,11 @@ _FILTERS = ("set", "from", "until")
 
 
 @dataclass(frozen=True, slots=True)
-class Branch:
+class SetNode:
     """A set, with the sets inside it."""
 
     set: SetInfo
-    inside: list["Branch"] = field(default_factory=list)
+    children: list["SetNode"] = field(default_factory=list)
 
 
 def browse() -> ResponseReturnValue:
@@ -83,12 +83,12 @@ def _page(site: Site, found: Answer, query: str) -> str:
     )
 
 
-def _set_tree(sets: Iterable[SetInfo]) -> list[Branch]:
+def _set_tree(sets: Iterable[SetInfo]) -> list[SetNode]:
     """A page of sets as trees. One whose parent is on an earlier page is a root."""
-    roots: list[Branch] = []
-    branches: dict[str, Branch] = {}
+    roots: list[SetNode] = []
+    nodes: dict[str, SetNode] = {}
     for each in sets:
-        parent = branches.get(each.spec.rpartition(":")[0])
-        branches[each.spec] = Branch(each)
-        (parent.inside if parent else roots).append(branches[each.spec])
+        parent = nodes.get(each.spec.rpartition(":")[0])
+        nodes[each.spec] = SetNode(each)
+        (parent.children if parent else roots).append(nodes[each.spec])
     return roots

@@ -1,4 +1,4 @@
-"""What the browse pages and the admin's pages have in common: name, links and refusals."""
+"""What the browse pages and the admin's pages have in common: name, links and error pages."""
 
 from dataclasses import dataclass
 from urllib.parse import urlencode

@@ -12,13 +12,13 @@ from ..core.namespaces import NS_MARC, NS_OAIDC, SCHEMA_LOCATION
 from ..core.xmltext import parse, sanitize_unicode
 from .marc_labels import BRIEF_TAGS, TITLE_TAGS, marc_label
 
-_DEEPEST = 16  # below that, an element is shown as its text
+_MAX_DEPTH = 16  # below that, an element is shown as its text
 _BRIEF_FIELDS = 6
 _BRIEF_DC = ("Title", "Creator", "Publisher", "Date", "Subject", "Language")
 _TITLES = ("title", "mainTitle", "prefLabel", "label", "name")
 _JSON_TITLE = re.compile(rf'[":](?:{"|".join(_TITLES)})": ?\[?("(?:[^"\\]|\\.){{1,1000}}")')
-_STEP = " › "
-_EMPTY_STEPS = ("Label", "Value")
+_PATH_SEPARATOR = " › "
+_MEANINGLESS_STEPS = ("Label", "Value")
 _MARC = f"{{{NS_MARC}}}"
 _ISBD_END = re.compile(r"(?<=\w{3})\.$")  # but not the full stop of "U.S."
 _WEB_ADDRESS = re.compile(r"https?://[^\s/]\S*", re.IGNORECASE)
@@ -78,9 +78,9 @@ def read_xml(xml: bytes) -> Display:
 
 
 def _field(element: etree._Element, depth: int) -> Field:
-    label = _words(element.tag)
+    label = _label(element.tag)
     notes = tuple(
-        Part(value, _words(name).lower())
+        Part(value, _label(name).lower())
         for name, value in element.items()
         if name != SCHEMA_LOCATION
     )
@@ -88,12 +88,16 @@ def _field(element: etree._Element, depth: int) -> Field:
         return Field("MARC record", children=_read_marc(element).fields)
     inner = list(element.iterchildren(etree.Element))
     is_mixed = any((text or "").strip() for text in (element.text, *(e.tail for e in element)))
-    if inner and not is_mixed and depth < _DEEPEST:
+    if inner and not is_mixed and depth < _MAX_DEPTH:
         children = tuple(_field(child, depth + 1) for child in inner)
         if depth and len(children) == 1 and not notes:  # a wrapper needs no row of its own
-            # RDF says most things twice: place, Place, label.
-            steps = [step for step in children[0].label.split(_STEP) if step not in _EMPTY_STEPS]
-            return replace(children[0], label=_STEP.join(dict.fromkeys([label, *steps])))
+            # RDF repeats itself in a path such as place, Place, label.
+            steps = [
+                step
+                for step in children[0].label.split(_PATH_SEPARATOR)
+                if step not in _MEANINGLESS_STEPS
+            ]
+            return replace(children[0], label=_PATH_SEPARATOR.join(dict.fromkeys([label, *steps])))
         return Field(label, notes=notes, children=children)
     text = ("" if is_mixed else " ").join(element.itertext()).strip()
     if code := _indented_json(text):
@@ -102,7 +106,7 @@ def _field(element: etree._Element, depth: int) -> Field:
 
 
 def _unwrapped(field: Field) -> Iterator[Field]:
-    """The fields inside the elements that go around everything, after the attributes of those."""
+    """Skip the elements that wrap all the rest, but keep a field for their attributes."""
     if field.notes or not field.children:
         yield replace(field, children=())
     if len(field.children) == 1:
@@ -114,7 +118,7 @@ def _unwrapped(field: Field) -> Iterator[Field]:
 def _leaves(fields: Iterable[Field]) -> Iterator[Field]:
     for field in fields:
         if field.parts:
-            yield Field(field.label.partition(_STEP)[0], field.parts)
+            yield Field(field.label.partition(_PATH_SEPARATOR)[0], field.parts)
         yield from _leaves(field.children)
 
 
@@ -135,7 +139,7 @@ def _title(root: etree._Element) -> str:
     return title
 
 
-def _words(name: object) -> str:
+def _label(name: object) -> str:
     """``{namespace}titleInfo`` as ``Title info``."""
     local = str(name).rpartition("}")[2].replace("_", " ")
     spaced = re.sub(r"(?<=[a-z])[A-Z](?=[a-z])", lambda capital: f" {capital[0].lower()}", local)
@@ -160,15 +164,15 @@ def _read_marc(record: etree._Element) -> Display:
             fields.append(Field(marc_label(tag), code=element.text or "", tag=tag))
             continue
         # An 880 is another field in its original script, and $6 says which.
-        meant = next((p.text[:3] for p in parts if p.name == "$6" and tag == "880"), tag)
+        linked_tag = next((p.text[:3] for p in parts if p.name == "$6" and tag == "880"), tag)
         indicators = "".join(element.get(name, " ") for name in ("ind1", "ind2"))
         shown_tag = f"{tag} {indicators.replace(' ', '_')}"
-        fields.append(Field(marc_label(meant), parts, tag=shown_tag))
+        fields.append(Field(marc_label(linked_tag), parts, tag=shown_tag))
         words = " ".join(part.text for part in parts if part.name[1:].isalpha())
         if tag in TITLE_TAGS:
             title = " ".join(part.text for part in parts if part.name in ("$a", "$b"))
             titles[tag] = _ISBD_END.sub("", title.rstrip(" /:;,="))
-        if meant in BRIEF_TAGS or (tag, meant) == ("880", "245"):
-            brief.append(Field(marc_label(meant), (Part(words),)))
+        if linked_tag in BRIEF_TAGS or (tag, linked_tag) == ("880", "245"):
+            brief.append(Field(marc_label(linked_tag), (Part(words),)))
     title = next((titles[tag] for tag in TITLE_TAGS if tag in titles), "")
     return Display("MARC record", title, tuple(fields), _joined(brief))

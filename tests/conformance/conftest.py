@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from invenio_oaiserver.conformance import Transport, check_endpoint
+from invenio_oaiserver.conformance import HttpClient, check_endpoint
 from tests.conformance.repository import Repository
 
 
@@ -81,4 +81,4 @@ def waits():
 @pytest.fixture
 def run(serve, waits):
     """Check a server, and give the report."""
-    return lambda *args, **kwargs: check_endpoint(Transport(serve(*args, **kwargs), waits.append))
+    return lambda *args, **kwargs: check_endpoint(HttpClient(serve(*args, **kwargs), waits.append))

@@ -1,4 +1,4 @@
-"""Each rule is tripped by a server that breaks it, and by no correct one."""
+"""Each rule fails for a server that breaks it, and for no correct one."""
 
 import random
 import re

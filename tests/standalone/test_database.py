@@ -85,10 +85,10 @@ def test_database_of_a_newer_release_is_refused(tmp_path):
     assert "newer release" in home.run("status", status=1).stderr
 
 
-@pytest.mark.parametrize("place", ["url", "environment"])
-def test_operators_connection_options_are_kept(tmp_path, postgres_database, monkeypatch, place):
+@pytest.mark.parametrize("given_in", ["url", "environment"])
+def test_operators_connection_options_are_kept(tmp_path, postgres_database, monkeypatch, given_in):
     url, options = sa.make_url(postgres_database), "-c statement_timeout=7min -c timezone=CET"
-    if place == "url":
+    if given_in == "url":
         url = url.update_query_dict({"options": options, "connect_timeout": "17"})
     else:
         monkeypatch.setenv("PGOPTIONS", options)

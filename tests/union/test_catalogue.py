@@ -5,7 +5,7 @@ from invenio_db import db
 
 from invenio_oaiserver.errors import SettingError
 from invenio_oaiserver.union import MarcShape
-from invenio_oaiserver.union.entries import number_of
+from invenio_oaiserver.union.keys import number_of
 from invenio_oaiserver.union.sets import _specs_with_members
 from tests.support.site import PREFIX, texts
 from tests.support.union import (
@@ -59,7 +59,7 @@ def test_libraries_sets_appear_as_their_holdings_arrive(union):
 
 
 @pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
-def test_listing_the_libraries_seeks_in_the_index(make_site, kind):
+def test_libraries_are_found_by_index_seeks(make_site, kind):
     make_site(kind, **ON)
     connection = db.session.connection()
     connection.exec_driver_sql(

@@ -146,8 +146,8 @@ def test_any_text_stays_text_in_every_format(make_site):
             ExposedRecord(PREFIX + each, None, {"marc": marc(each, "n", *other)}) for each in "az"
         )
         document = {"marc": marc(kind, number, {"004": "n"}, field("700", "0n"), *own)}
-        source = ExposedRecord(PREFIX + "x y", None, document, linked)
-        made = {base: parse(formats[f"{base}_expanded"].render(source)) for base in BASES}
+        exposed = ExposedRecord(PREFIX + "x y", None, document, linked)
+        made = {base: parse(formats[f"{base}_expanded"].render(exposed)) for base in BASES}
         for element in made.values():
             assert_valid(element)
         assert isomorphic(graph_of(made["rdfxml"]), graph_of(made["jsonld"]))

@@ -5,28 +5,28 @@ import regex
 _LONGEST_WORD = 255  # a longer one is cut into pieces
 
 # Lucene has the tables of Unicode 9 to 12. Later versions moved these characters between classes.
-_ONCE_FORMAT = r"\u0600-\u0605\u06DD\u070F\u08E2"
-_ONCE_NO_LETTER = r"\u00B8\u02E5-\u02EB\u055A\u058A\uA708-\uA716"
-_ONCE_BETWEEN_DIGITS = r"\uFE10\uFE14"
-_ONCE_PICTOGRAPHS = (
+_FORMER_FORMAT = r"\u0600-\u0605\u06DD\u070F\u08E2"
+_FORMER_NO_LETTER = r"\u00B8\u02E5-\u02EB\u055A\u058A\uA708-\uA716"
+_FORMER_BETWEEN_DIGITS = r"\uFE10\uFE14"
+_FORMER_PICTOGRAPHS = (
     r"\u2388\u2605\u2607-\u2612\u2614-\u2685\u2690-\u2705\u2708-\u2712\u2763-\u2767"
     r"\U0001F000-\U0001F0FF\U0001F300-\U0001F53D\U0001F546-\U0001F64F\U0001F680-\U0001F6FF"
 )
-_MARKS = r"\p{WB=Extend}\p{WB=Format}\p{WB=ZWJ}" + _ONCE_FORMAT
+_MARKS = r"\p{WB=Extend}\p{WB=Format}\p{WB=ZWJ}" + _FORMER_FORMAT
 
 
 def _one(characters: str) -> str:
-    """Match one of these characters, with the marks that cling to it (rule WB4)."""
+    """Match one of these characters, with the combining marks after it (rule WB4)."""
     return f"(?:[{characters}][{_MARKS}]*+)"
 
 
-_LETTER = _one(rf"[\p{{WB=ALetter}}\p{{WB=Hebrew_Letter}}]--[{_ONCE_NO_LETTER}{_ONCE_FORMAT}]")
+_LETTER = _one(rf"[\p{{WB=ALetter}}\p{{WB=Hebrew_Letter}}]--[{_FORMER_NO_LETTER}{_FORMER_FORMAT}]")
 _HEBREW = _one(r"\p{WB=Hebrew_Letter}")
-_DIGIT = _one(rf"\p{{WB=Numeric}}--[{_ONCE_FORMAT}]")
+_DIGIT = _one(rf"\p{{WB=Numeric}}--[{_FORMER_FORMAT}]")
 _KATAKANA = _one(r"\p{WB=Katakana}")
 _CONNECTOR = _one(r"\p{WB=ExtendNumLet}")
 _BETWEEN_LETTERS = _one(r"\p{WB=MidLetter}\p{WB=MidNumLet}'")
-_BETWEEN_DIGITS = _one(r"\p{WB=MidNum}\p{WB=MidNumLet}'" + _ONCE_BETWEEN_DIGITS)
+_BETWEEN_DIGITS = _one(r"\p{WB=MidNum}\p{WB=MidNumLet}'" + _FORMER_BETWEEN_DIGITS)
 _APOSTROPHE, _QUOTE = _one("'"), _one('"')
 _STEM = f"""(?:
     {_KATAKANA}++
@@ -39,7 +39,7 @@ _SOUTHEAST_ASIAN = _one(r"\p{Line_Break=Complex_Context}")
 _IDEOGRAPH = _one(r"\p{Script=Han}\p{Script=Hiragana}")
 _FLAG_HALF = _one(r"\p{WB=Regional_Indicator}")
 _EMOJI = rf"""(?:
-    [\p{{Extended_Pictographic}}\p{{Emoji_Modifier}}{_ONCE_PICTOGRAPHS}]
+    [\p{{Extended_Pictographic}}\p{{Emoji_Modifier}}{_FORMER_PICTOGRAPHS}]
     [[{_MARKS}]--[\uFE0E\uFE0F]]*+\uFE0F?
 )"""
 _WORD = regex.compile(

@@ -1,4 +1,4 @@
-"""What a pattern asks of a document, in a form that is quick to test."""
+"""Compiled patterns: the conditions that are tested on a document."""
 
 import re
 from abc import ABC, abstractmethod
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .analysis import lower, words
-from .fields import Field, Fields, sentence
+from .fields import Field, Fields, joined_words
 from .syntax import Range
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
@@ -15,10 +15,10 @@ _WILDCARD_PIECE = re.compile(r"\\?.", re.DOTALL)
 
 
 @dataclass(frozen=True, slots=True)
-class Clue:
-    """A sign that a document may match: a field has this value, or one that begins so.
+class IndexKey:
+    """A value, or a prefix of one, in a field. The matcher looks patterns up by these.
 
-    With no value, it is enough that the field is there.
+    With no value, it is enough that the document has the field.
     """
 
     path: str
@@ -26,23 +26,23 @@ class Clue:
     is_prefix: bool = False
 
 
-Cost = Callable[[Clue], float]
+Cost = Callable[[IndexKey], float]
 
 
 class Condition(ABC):
     """A pattern, or a part of one."""
 
     @abstractmethod
-    def holds(self, fields: Fields) -> bool:
+    def matches(self, fields: Fields) -> bool:
         """Tell whether a document matches."""
 
     @abstractmethod
-    def clues(self, cost: Cost) -> set[Clue] | None:
-        """Give cheap clues of which every match shows at least one, if there are any."""
+    def index_keys(self, cost: Cost) -> set[IndexKey] | None:
+        """The cheapest keys of which every matching document has one; None if there are none."""
 
-    def all_clues(self) -> set[Clue]:
-        """Give every clue that `clues` might choose."""
-        return self.clues(lambda _: 1) or set()
+    def all_index_keys(self) -> set[IndexKey]:
+        """Every key that `index_keys` might choose."""
+        return self.index_keys(lambda _: 1) or set()
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,26 +53,26 @@ class Clauses(Condition):
     may: Sequence[Condition] = ()
     must_not: Sequence[Condition] = ()
 
-    def holds(self, fields: Fields) -> bool:
-        if any(clause.holds(fields) for clause in self.must_not):
+    def matches(self, fields: Fields) -> bool:
+        if any(clause.matches(fields) for clause in self.must_not):
             return False
         if self.must or not self.may:
-            return all(clause.holds(fields) for clause in self.must)
-        return any(clause.holds(fields) for clause in self.may)
+            return all(clause.matches(fields) for clause in self.must)
+        return any(clause.matches(fields) for clause in self.may)
 
-    def clues(self, cost: Cost) -> set[Clue] | None:
+    def index_keys(self, cost: Cost) -> set[IndexKey] | None:
         if self.must or not self.may:
-            choices = (clause.clues(cost) for clause in self.must)
+            choices = (clause.index_keys(cost) for clause in self.must)
             return _cheapest((choice for choice in choices if choice is not None), cost)
-        found: set[Clue] = set()
+        found: set[IndexKey] = set()
         for clause in self.may:
-            if (clues := clause.clues(cost)) is None:
+            if (keys := clause.index_keys(cost)) is None:
                 return None
-            found |= clues
+            found |= keys
         return found
 
-    def all_clues(self) -> set[Clue]:
-        return {clue for clause in self.must or self.may for clue in clause.all_clues()}
+    def all_index_keys(self) -> set[IndexKey]:
+        return {key for clause in self.must or self.may for key in clause.all_index_keys()}
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,23 +81,23 @@ class Exists(Condition):
 
     path: str
 
-    def holds(self, fields: Fields) -> bool:
+    def matches(self, fields: Fields) -> bool:
         return self.path in fields.present
 
-    def clues(self, cost: Cost) -> set[Clue]:
-        return {Clue(self.path)}
+    def index_keys(self, cost: Cost) -> set[IndexKey]:
+        return {IndexKey(self.path)}
 
 
 class _OnField(Condition):
     def __init__(self, path: str) -> None:
         self.path = path
 
-    def holds(self, fields: Fields) -> bool:
+    def matches(self, fields: Fields) -> bool:
         field = fields.by_path.get(self.path)
-        return field is not None and self._holds_in(field)
+        return field is not None and self._matches_field(field)
 
     @abstractmethod
-    def _holds_in(self, field: Field) -> bool: ...
+    def _matches_field(self, field: Field) -> bool: ...
 
 
 class Term(_OnField):
@@ -109,7 +109,7 @@ class Term(_OnField):
         self._text = text
         self._number = _number(text)
 
-    def _holds_in(self, field: Field) -> bool:
+    def _matches_field(self, field: Field) -> bool:
         return (
             self._text in field.keywords
             or self._text in field.booleans
@@ -120,45 +120,45 @@ class Term(_OnField):
     def _has_words(self, field: Field) -> bool:
         return not field.words.isdisjoint(self.words)
 
-    def _clues_with(self, some_words: Iterable[str]) -> set[Clue]:
+    def _keys_with(self, some_words: Iterable[str]) -> set[IndexKey]:
         values = (self._text, self._number, *some_words)
-        return {Clue(self.path, value) for value in values if value is not None}
+        return {IndexKey(self.path, value) for value in values if value is not None}
 
-    def clues(self, cost: Cost) -> set[Clue]:
-        return self._clues_with(self.words)
+    def index_keys(self, cost: Cost) -> set[IndexKey]:
+        return self._keys_with(self.words)
 
-    def all_clues(self) -> set[Clue]:
-        return self._clues_with(self.words)
+    def all_index_keys(self) -> set[IndexKey]:
+        return self._keys_with(self.words)
 
 
 class Phrase(Term):
     """As a term, but one text must have all the words, in a row."""
 
     def _has_words(self, field: Field) -> bool:
-        phrase = sentence(self.words)
-        return bool(self.words) and any(phrase in text for text in field.sentences)
+        phrase = joined_words(self.words)
+        return bool(self.words) and any(phrase in text for text in field.joined_texts)
 
-    def clues(self, cost: Cost) -> set[Clue]:
-        return self._clues_with(sorted(self.words, key=lambda w: cost(Clue(self.path, w)))[:1])
+    def index_keys(self, cost: Cost) -> set[IndexKey]:
+        return self._keys_with(sorted(self.words, key=lambda w: cost(IndexKey(self.path, w)))[:1])
 
 
 class Wildcard(_OnField):
-    """A word or a keyword fits a term with `*` and `?`."""
+    """A word or a keyword matches a term with `*` and `?`."""
 
     def __init__(self, path: str, text: str) -> None:
         super().__init__(path)
         self._word, self._keyword = _glob(lower(text)), _glob(text)
         self._prefix = re.split(r"[*?\\]", text, maxsplit=1)[0]
 
-    def _holds_in(self, field: Field) -> bool:
+    def _matches_field(self, field: Field) -> bool:
         return any(map(self._word.fullmatch, field.words)) or any(
             map(self._keyword.fullmatch, field.keywords)
         )
 
-    def clues(self, cost: Cost) -> set[Clue]:
+    def index_keys(self, cost: Cost) -> set[IndexKey]:
         if not self._prefix:
-            return {Clue(self.path)}
-        return {Clue(self.path, text, True) for text in (self._prefix, lower(self._prefix))}
+            return {IndexKey(self.path)}
+        return {IndexKey(self.path, text, True) for text in (self._prefix, lower(self._prefix))}
 
 
 class Between(_OnField):
@@ -168,7 +168,7 @@ class Between(_OnField):
         super().__init__(bounds.field)
         self._bounds = bounds
 
-    def _holds_in(self, field: Field) -> bool:
+    def _matches_field(self, field: Field) -> bool:
         return (
             self._any_within(field.keywords, str)
             or self._any_within(field.numbers, _number)
@@ -188,12 +188,12 @@ class Between(_OnField):
             values = (v for v in values if v < high or (bounds.with_high and v == high))
         return any(True for _ in values)
 
-    def clues(self, cost: Cost) -> set[Clue]:
-        return {Clue(self.path)}
+    def index_keys(self, cost: Cost) -> set[IndexKey]:
+        return {IndexKey(self.path)}
 
 
-def _cheapest(choices: Iterable[set[Clue]], cost: Cost) -> set[Clue] | None:
-    return min(choices, key=lambda clues: sum(map(cost, clues)), default=None)
+def _cheapest(choices: Iterable[set[IndexKey]], cost: Cost) -> set[IndexKey] | None:
+    return min(choices, key=lambda keys: sum(map(cost, keys)), default=None)
 
 
 def _number(text: str) -> float | None:

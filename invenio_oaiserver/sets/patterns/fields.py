@@ -31,22 +31,22 @@ class Field:
         self.booleans: set[str] = set()
 
     @cached_property
-    def sentences(self) -> list[str]:
+    def joined_texts(self) -> list[str]:
         """Each text's words, with a NUL, which no word holds, on both sides of each."""
-        return [sentence(words(text)) for text in self.texts]
+        return [joined_words(words(text)) for text in self.texts]
 
     @cached_property
     def words(self) -> set[str]:
-        return set("".join(self.sentences).split("\0")) - {""}
+        return set("".join(self.joined_texts).split("\0")) - {""}
 
 
-def sentence(run: Iterable[str]) -> str:
+def joined_words(run: Iterable[str]) -> str:
     """Join words so that a phrase can be found as a substring."""
     return "\0".join(("", *run, ""))
 
 
 class Fields:
-    """A document's fields by dotted path. Those that bare terms search are also one, `*`."""
+    """A document's fields by dotted path. `*` has all values that a bare term searches."""
 
     def __init__(self, document: Document) -> None:
         self.by_path: defaultdict[str, Field] = defaultdict(Field)

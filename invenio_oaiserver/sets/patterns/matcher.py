@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from ...core.items import Document
 from ...errors import PatternError
 from .compiler import compile_pattern
-from .conditions import Clue, Condition
+from .conditions import Condition, IndexKey
 from .fields import Fields
 
 logger = logging.getLogger(__name__)
@@ -21,7 +21,7 @@ def check_pattern(pattern: str) -> None:
 class Matcher:
     """The patterns of all sets, by spec. It never changes once built, so threads may share it.
 
-    Each pattern is filed under terms that it requires, and is tested only on documents that have
+    Each pattern is indexed by terms that it requires, and is tested only on documents that have
     one. A pattern that is refused matches nothing, and is logged.
     """
 
@@ -33,26 +33,26 @@ class Matcher:
             except PatternError as error:
                 logger.warning("The pattern of %r matches nothing: %s", spec, error)
 
-        uses = Counter(clue for c in self._conditions.values() for clue in c.all_clues())
+        uses = Counter(key for c in self._conditions.values() for key in c.all_index_keys())
 
-        def cost(clue: Clue) -> float:
-            # A term that many patterns share would bring them all up; most records have a field.
-            return uses[clue] + (len(patterns) if clue.value is None else 0)
+        def cost(key: IndexKey) -> float:
+            # A shared term selects many patterns, and a field alone selects most documents.
+            return uses[key] + (len(patterns) if key.value is None else 0)
 
         self._always: list[str] = []
         self._by_field = defaultdict[str, list[str]](list)
         self._by_value = defaultdict[str, dict[str | float, list[str]]](dict)
         self._by_prefix = defaultdict[str, dict[str | float, list[str]]](dict)
         for spec, condition in self._conditions.items():
-            clues = condition.clues(cost)
-            if clues is None:
+            keys = condition.index_keys(cost)
+            if keys is None:
                 self._always.append(spec)
-            for clue in clues or ():
-                if clue.value is None:
-                    self._by_field[clue.path].append(spec)
+            for key in keys or ():
+                if key.value is None:
+                    self._by_field[key.path].append(spec)
                 else:
-                    index = self._by_prefix if clue.is_prefix else self._by_value
-                    index[clue.path].setdefault(clue.value, []).append(spec)
+                    index = self._by_prefix if key.is_prefix else self._by_value
+                    index[key.path].setdefault(key.value, []).append(spec)
         self._prefix_lengths = {
             path: {len(str(prefix)) for prefix in prefixes}
             for path, prefixes in self._by_prefix.items()
@@ -64,7 +64,7 @@ class Matcher:
             return set()
         fields = Fields(document)
         candidates = set(self._candidates(fields))
-        return {spec for spec in candidates if self._conditions[spec].holds(fields)}
+        return {spec for spec in candidates if self._conditions[spec].matches(fields)}
 
     def _candidates(self, fields: Fields) -> Iterator[str]:
         yield from self._always

@@ -58,7 +58,7 @@ _MODIFIERS = {"+": Occur.MUST, "-": Occur.MUST_NOT, "!": Occur.MUST_NOT, "NOT": 
 _VALUES = {"sign": "term", "*": "wildcard"} | {
     kind: kind for kind in ("term", "phrase", "wildcard", "regexp")
 }
-_CLAIM_A_TERM = frozenset((":", "*", "slop", "boost", "AND", "OR"))
+_BIND_PREVIOUS_TERM = frozenset((":", "*", "slop", "boost", "AND", "OR"))
 _STRAYS = {
     '"': "this quotation mark is never closed",
     "/": "this slash opens a regular expression that is never closed; write \\/ for a slash",
@@ -127,7 +127,7 @@ class _Parser:
     def _group(self, field: str) -> Group:
         clauses: list[tuple[Occur, Node]] = []
         while not clauses or self._peek() not in (")", "end"):
-            if self._peek() == "term" and self._is_free_term(1):
+            if self._peek() == "term" and self._is_plain_term(1):
                 clauses.append((Occur.MAY, self._run_of_terms(field)))
                 continue
             conjunction = self._take("AND", "OR") if clauses else None
@@ -141,17 +141,17 @@ class _Parser:
             clauses.append((occur, self._clause(field)))
         return Group(tuple(clauses))
 
-    def _is_free_term(self, ahead: int) -> bool:
-        return self._peek(ahead) == "term" and self._peek(ahead + 1) not in _CLAIM_A_TERM
+    def _is_plain_term(self, ahead: int) -> bool:
+        return self._peek(ahead) == "term" and self._peek(ahead + 1) not in _BIND_PREVIOUS_TERM
 
     def _run_of_terms(self, field: str) -> Node:
         """Read terms with only spaces between them, which Lucene takes as one value."""
         terms = [self._expect("a term", "term")]
-        while self._is_free_term(0):
+        while self._is_plain_term(0):
             terms.append(self._expect("a term", "term"))
-        return self._noted(_term(field, " ".join(_unescape(term) for term in terms)))
+        return self._add_to_outline(_term(field, " ".join(_unescape(term) for term in terms)))
 
-    def _noted(self, leaf: Value | Range) -> Node:
+    def _add_to_outline(self, leaf: Value | Range) -> Node:
         self.outline.append(leaf)
         return leaf
 
@@ -168,9 +168,11 @@ class _Parser:
             self._expect("TO", "TO")
             high = self._bound()
             closing = self._expect("] or }", "]", "}")
-            node = self._noted(Range(field, low, high, opening.kind == "[", closing.kind == "]"))
+            node = self._add_to_outline(
+                Range(field, low, high, opening.kind == "[", closing.kind == "]")
+            )
         else:
-            return self._noted(self._value(field))
+            return self._add_to_outline(self._value(field))
         self._take("boost")
         return node
 

@@ -151,9 +151,9 @@ def test_record_of_any_depth_is_matched():
 def test_only_patterns_whose_terms_a_record_has_are_tested(shape, monkeypatch):
     matcher = Matcher({f"s{n}": shape.format(n) for n in range(2000)})
     tested = []
-    holds = conditions.Clauses.holds
+    original = conditions.Clauses.matches
     monkeypatch.setattr(
-        conditions.Clauses, "holds", lambda *args: tested.append(args) or holds(*args)
+        conditions.Clauses, "matches", lambda *args: tested.append(args) or original(*args)
     )
     record = {
         "type": "book",

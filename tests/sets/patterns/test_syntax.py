@@ -35,7 +35,7 @@ from invenio_oaiserver.sets.patterns.fields import Fields
         ("a\ud800", "not a Unicode character"),
     ],
 )
-def test_syntax_error_names_its_place_and_cause(pattern, message):
+def test_syntax_error_names_its_position_and_cause(pattern, message):
     with pytest.raises(PatternError, match=message):
         check_pattern(pattern)
 
@@ -93,14 +93,14 @@ def test_any_text_is_evaluated_or_refused_with_a_reason(pattern, document):
     matcher = Matcher({"set": pattern})
     expected = set()
     with suppress(PatternError):
-        expected = {"set"} if compile_pattern(pattern).holds(Fields(document)) else set()
+        expected = {"set"} if compile_pattern(pattern).matches(Fields(document)) else set()
     assert matcher.match(document) == expected
 
 
 @settings(max_examples=200)
 @given(st.lists(SOUND_PATTERNS, min_size=1, max_size=6), DOCUMENTS)
-def test_filing_patterns_by_their_terms_loses_no_match(patterns, document):
-    expected = {p for p in patterns if compile_pattern(p).holds(Fields(document))}
+def test_indexing_patterns_by_their_terms_loses_no_match(patterns, document):
+    expected = {p for p in patterns if compile_pattern(p).matches(Fields(document))}
     assert Matcher({p: p for p in patterns}).match(document) == expected
 
 

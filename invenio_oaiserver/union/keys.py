@@ -1,4 +1,4 @@
-"""A record's place in the catalogue: its kind, its number and its links, in comparable forms."""
+"""A record's kind, its control number and the numbers that it links to, normalized."""
 
 import logging
 import re
@@ -22,7 +22,7 @@ AUTHORITY, BIBLIOGRAPHIC, HOLDINGS_OF = "auth:", "bib:", "holdings-of:"
 """How the keys of the three kinds of link start."""
 
 NUMBER, LIBRARY = "number:", "library:"
-"""Keys that nothing wants. They label a holdings record, so that a page need not load it."""
+"""Keys that only label a holdings record, so that a page can name it without loading it."""
 
 _LONGEST_NUMBER = MAX_NAME_LENGTH - len(HOLDINGS_OF)
 _AGENCY = re.compile(r"\A\([^()]*\)")
@@ -30,8 +30,8 @@ _URI = re.compile(r"(?:https?|info|oai|urn):[^?#]*?([^/:?#]+?)(?:\.html)?/*(?:[?
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
-    """What a shape says of one record."""
+class CatalogueKeys:
+    """What a ``MarcShape`` read from one record."""
 
     kind: str | None = None
     number: str = ""
@@ -40,29 +40,30 @@ class Entry:
     authorities: tuple[str, ...] = ()
 
     def links(self) -> Links:
-        """The keys that it provides and wants."""
+        """The link keys by which other records embed this one, and by which it embeds others."""
         number = [self.number]
-        provides, wants = set[str](), _keys(AUTHORITY, self.authorities)
+        provides, wants = set[str](), _link_keys(AUTHORITY, self.authorities)
         if self.kind == "auth":
-            provides = _keys(AUTHORITY, number)
+            provides = _link_keys(AUTHORITY, number)
         elif self.kind == "bib":
-            provides, wants = _keys(BIBLIOGRAPHIC, number), wants | _keys(HOLDINGS_OF, number)
+            provides = _link_keys(BIBLIOGRAPHIC, number)
+            wants |= _link_keys(HOLDINGS_OF, number)
         elif self.holding_of:
-            provides = _keys(NUMBER, number) | _keys(LIBRARY, self.libraries)
+            provides = _link_keys(NUMBER, number) | _link_keys(LIBRARY, self.libraries)
             provides.add(HOLDINGS_OF + self.holding_of)
             wants = {BIBLIOGRAPHIC + self.holding_of}
         return Links(frozenset(provides), frozenset(wants))
 
 
-def read_entry(shape: type[MarcShape], document: Document) -> Entry:
-    """Ask a shape. A record that it cannot read is still saved and served, outside the sets."""
+def read_keys(shape_class: type[MarcShape], document: Document) -> CatalogueKeys:
+    """Read a record's keys. If that fails it is still saved and served, outside the sets."""
     try:
-        return _entry(shape(document))
+        return _read_keys(shape_class(document))
     except UnavailableError:
         raise
     except Exception:
         logger.exception("%r is left out of the union catalogue", tagged_id(document))
-        return Entry()
+        return CatalogueKeys()
 
 
 def number_of(reference: object) -> str:
@@ -73,16 +74,18 @@ def number_of(reference: object) -> str:
     return text if len(text) <= _LONGEST_NUMBER else ""
 
 
-def _entry(shape: MarcShape) -> Entry:
+def _read_keys(shape: MarcShape) -> CatalogueKeys:
     if (kind := shape.kind()) is None:
-        return Entry()
+        return CatalogueKeys()
     if kind not in KINDS:
         raise ValueError(f"its kind is {kind!r}; give one of {list(KINDS)}, or None")
     number = number_of(shape.control_number())
     if kind != "hold":
-        return Entry(kind, number, authorities=_each(number_of, shape.authority_numbers()))
-    libraries = _each(_code, shape.libraries())
-    return Entry(kind, number, number_of(shape.bibliographic_number()), libraries)
+        return CatalogueKeys(
+            kind, number, authorities=_normalized(number_of, shape.authority_numbers())
+        )
+    libraries = _normalized(_code, shape.libraries())
+    return CatalogueKeys(kind, number, number_of(shape.bibliographic_number()), libraries)
 
 
 def _code(value: object) -> str:
@@ -94,14 +97,16 @@ def _code(value: object) -> str:
 
 
 def _clean(value: object) -> str:
-    """MARC-8 spells a letter and its accent apart, and most other files as one character."""
+    """In NFC: MARC-8 has a letter and its accent as two characters, and most files as one."""
     return "" if value is None else unicodedata.normalize("NFC", sanitize_unicode(str(value)))
 
 
-def _each(tidy: Callable[[object], str], values: Iterable[object] | None) -> tuple[str, ...]:
+def _normalized(
+    normalize: Callable[[object], str], values: Iterable[object] | None
+) -> tuple[str, ...]:
     several = [values] if isinstance(values, str) else values or ()
-    return tuple(dict.fromkeys(filter(None, map(tidy, several))))
+    return tuple(dict.fromkeys(filter(None, map(normalize, several))))
 
 
-def _keys(start: str, values: Iterable[str]) -> set[str]:
+def _link_keys(start: str, values: Iterable[str]) -> set[str]:
     return {start + value for value in values if value}

@@ -1,4 +1,4 @@
-"""The rules that one response can be held to by itself."""
+"""The rules that can be checked on a single response."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -10,7 +10,7 @@ from lxml import etree
 from ..core.datestamps import SECONDS
 from ..core.namespaces import NS_OAIDC, NS_OAIPMH
 from ..core.xmltext import schema_for
-from .response import Header, Response, find_all, parse_date, text, texts
+from .parsed_response import Header, Response, find_all, parse_date, text, texts
 from .rules import Rule
 
 Faults = Iterator[tuple[Rule, str]]
@@ -42,7 +42,7 @@ _CONTENT = {
 
 @dataclass(slots=True)
 class Claims:
-    """What the repository has said about itself so far."""
+    """What Identify and ListMetadataFormats have declared so far."""
 
     granularity: str | None = None
     deleted_record: str | None = None
@@ -69,7 +69,7 @@ def envelope_faults(response: Response, url: str, arguments: Mapping[str, str]) 
 
 
 def content_faults(response: Response, claims: Claims, prefix: str) -> Faults:
-    """Check the sets, headers and records, the last of which are in the format ``prefix``."""
+    """Check the sets, headers and records. ``prefix`` is the format of the records."""
     for spec in texts(response.root, "ListSets/set/setSpec"):
         yield from _set_spec_faults(spec)
     now = max(filter(None, [datetime.now(UTC), response.http_date, parse_date(response.date)]))

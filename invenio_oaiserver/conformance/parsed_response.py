@@ -1,4 +1,4 @@
-"""A response, read into values."""
+"""An OAI-PMH response of the endpoint, with its headers, errors and dates parsed."""
 
 import re
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ _NAMESPACES = {None: NS_OAIPMH}
 
 
 def parse_date(text: str, granularity: str | None = None) -> datetime | None:
-    """Read a UTCdatetime, if it is legal and has that granularity. A day gives its start."""
+    """Read a UTCdatetime, if it is legal and has that granularity. A day is its midnight."""
     if not re.fullmatch(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?", text, re.ASCII):
         return None
     if granularity and len(text) != len(granularity):

@@ -1,4 +1,4 @@
-"""Records as the catalogue's formats read them: by their MARCXML, whatever their shape."""
+"""A record's MARCXML, from which the linked-data and expanded formats are made."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from ..core.xmltext import parse
 from ..crosswalks.marc.isbd import trimmed
 from ..errors import UnavailableError
 from ..formats.base import Render
-from .entries import Entry, number_of, read_entry
+from .keys import CatalogueKeys, number_of, read_keys
 from .shape import MarcShape, is_heading
 
 _RECORD, _CONTROL, _DATA = (f"{{{NS_MARC}}}{n}" for n in ("record", "controlfield", "datafield"))
@@ -47,31 +47,33 @@ class Field:
         return [n for code, text in self.subfields if code == "0" and (n := number_of(text))]
 
 
-class Record:
-    """A record with its entry, and the records that it links to. Each part is read when needed."""
+class MarcView:
+    """An exposed record's MARC fields, keys and linked records. Each is read on first use."""
 
-    def __init__(self, source: ExposedRecord, shape: type[MarcShape], marcxml: Render) -> None:
-        self.source = source
-        self._shape, self._marcxml = shape, marcxml
+    def __init__(
+        self, exposed: ExposedRecord, shape_class: type[MarcShape], marcxml: Render
+    ) -> None:
+        self.exposed = exposed
+        self._shape_class, self._marcxml = shape_class, marcxml
 
     @cached_property
-    def entry(self) -> Entry:
-        """Its place in the catalogue."""
-        return read_entry(self._shape, self.source.document)
+    def keys(self) -> CatalogueKeys:
+        """Its kind, its control number and the numbers that it links to."""
+        return read_keys(self._shape_class, self.exposed.document)
 
     @cached_property
     def root(self) -> etree._Element | None:
         """Its MARCXML, if it has that format."""
-        xml = self._marcxml(self.source)
+        xml = self._marcxml(self.exposed)
         return record_in(parse(xml)) if xml else None
 
     @cached_property
-    def targets(self) -> list["Record"]:
+    def linked(self) -> list["MarcView"]:
         """A holdings record's bibliographic record; any other record's authorities."""
-        own = self.entry
+        own = self.keys
         kind, numbers = ("bib", [own.holding_of]) if own.holding_of else ("auth", own.authorities)
-        linked = (Record(each, self._shape, self._marcxml) for each in self.source.linked)
-        found = [r for r in linked if r.entry.kind == kind and r.entry.number in numbers]
+        views = (MarcView(each, self._shape_class, self._marcxml) for each in self.exposed.linked)
+        found = [r for r in views if r.keys.kind == kind and r.keys.number in numbers]
         return [record for record in found if record._is_readable()]
 
     def control(self, tag: str) -> str:
@@ -80,12 +82,12 @@ class Record:
         return next((field.text or "" for field in fields if field.get("tag") == tag), "")
 
     def fields(self, *starts: str) -> list[Field]:
-        """The data fields whose tags start so."""
+        """The data fields whose tags start with one of ``starts``."""
         return [field for field in self._fields if field.tag.startswith(starts)]
 
     def headings(self) -> list[Field]:
         """The fields that may link to an authority."""
-        return [field for field in self._fields if is_heading(field.tag, self.entry.kind)]
+        return [field for field in self._fields if is_heading(field.tag, self.keys.kind)]
 
     def names(self) -> Iterator[tuple[Field, bool]]:
         """An authority's heading and variants, each with whether it is a variant."""

@@ -1,4 +1,4 @@
-"""HTTP, within limits of time and size."""
+"""An HTTP client with limits on time and size."""
 
 import re
 import time
@@ -31,7 +31,7 @@ class NoAnswerError(Exception):
 
 
 class BusyError(NoAnswerError):
-    """The server asks for more patience than we have."""
+    """The server keeps sending Retry-After, or asks for too long a wait."""
 
 
 class TooLargeError(Exception):
@@ -39,7 +39,7 @@ class TooLargeError(Exception):
 
 
 @dataclass(frozen=True, slots=True)
-class Reply:
+class HttpResponse:
     """An HTTP response, with its body as it was sent."""
 
     status: int
@@ -62,7 +62,7 @@ class Reply:
         return body
 
 
-class Transport:
+class HttpClient:
     """Sends requests to one base URL. ``wait`` is called with the seconds of each Retry-After."""
 
     def __init__(self, url: str, wait: Callable[[float], None] = time.sleep) -> None:
@@ -83,7 +83,7 @@ class Transport:
         self._opener.add_handler(urllib_request.HTTPHandler())
         self._opener.add_handler(urllib_request.HTTPSHandler())
 
-    def send(self, query: str, post: bool, encoding: str) -> Reply:
+    def send(self, query: str, post: bool, encoding: str) -> HttpResponse:
         """Make one request, following redirects and Retry-After."""
         url, form = (self.url, query.encode()) if post else (f"{self.url}?{query}", None)
         headers = {"User-Agent": f"oaiserver-check/{__version__}", "Accept-Encoding": encoding}
@@ -91,14 +91,14 @@ class Transport:
         for _ in range(ATTEMPTS):
             if delay is not None:
                 self._pause(delay)
-            reply = self._exchange(urllib_request.Request(url, form, headers))
-            delay = _retry_after(reply)
-            if reply.status in {301, 302, 303, 307, 308} and "Location" in reply.headers:
-                url = _redirect_target(url, reply.headers["Location"])
-                form = None if reply.status == 303 else form
-                moved_to = url.partition("?")[0] if reply.status in {301, 308} else moved_to
+            received = self._exchange(urllib_request.Request(url, form, headers))
+            delay = _retry_after(received)
+            if received.status in {301, 302, 303, 307, 308} and "Location" in received.headers:
+                url = _redirect_target(url, received.headers["Location"])
+                form = None if received.status == 303 else form
+                moved_to = url.partition("?")[0] if received.status in {301, 308} else moved_to
             elif delay is None:
-                return Reply(reply.status, reply.headers, reply.body, moved_to)
+                return HttpResponse(received.status, received.headers, received.body, moved_to)
         if delay is not None:
             raise BusyError(f"still busy after {ATTEMPTS} attempts")
         raise NoAnswerError(f"redirected {ATTEMPTS} times")
@@ -109,9 +109,9 @@ class Transport:
             raise BusyError(f"Retry-After asks for more than {WAIT_SECONDS} seconds in all")
         self._wait(seconds)
 
-    def _exchange(self, request: urllib_request.Request) -> Reply:
-        # A socket's time-out starts anew with each byte, so only a thread bounds the whole.
-        outcome: Future[Reply] = Future()
+    def _exchange(self, request: urllib_request.Request) -> HttpResponse:
+        # A socket's time-out restarts with each byte, so a thread is needed to limit the total.
+        outcome: Future[HttpResponse] = Future()
 
         def read() -> None:
             try:
@@ -119,7 +119,7 @@ class Transport:
                     body = _within_limit(response.read(RESPONSE_BYTES + 1))
                     if response.length:
                         raise IncompleteRead(body, response.length)
-                    outcome.set_result(Reply(response.status, response.headers, body))
+                    outcome.set_result(HttpResponse(response.status, response.headers, body))
             except Exception as error:
                 outcome.set_exception(error)
 
@@ -144,14 +144,14 @@ def http_date(text: str) -> datetime | None:
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
-def _retry_after(reply: Reply) -> float | None:
-    if reply.status not in {429, 503}:
+def _retry_after(received: HttpResponse) -> float | None:
+    if received.status not in {429, 503}:
         return None
-    value = reply.headers.get("Retry-After", "").strip()
+    value = received.headers.get("Retry-After", "").strip()
     if value.isascii() and value.isdigit():
         return float(value)
     moment = http_date(value)
-    now = http_date(reply.headers.get("Date", "")) or datetime.now(UTC)
+    now = http_date(received.headers.get("Date", "")) or datetime.now(UTC)
     return max((moment - now).total_seconds(), 0) if moment else None
 
 

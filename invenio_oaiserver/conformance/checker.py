@@ -1,4 +1,4 @@
-"""Asks questions of an endpoint, and holds each answer to the rules of a single response."""
+"""Sends requests to an endpoint, checks each response by itself, and collects the findings."""
 
 import re
 import zlib
@@ -10,11 +10,18 @@ from lxml import etree
 
 from ..core.namespaces import NS_OAIPMH
 from ..core.xmltext import parse
-from .document import Claims, content_faults, envelope_faults
+from .http_client import (
+    BusyError,
+    HttpClient,
+    HttpResponse,
+    NoAnswerError,
+    TooLargeError,
+    http_date,
+)
+from .parsed_response import Header, Response
 from .report import Report
-from .response import Header, Response
+from .response_rules import Claims, content_faults, envelope_faults
 from .rules import Rule
-from .transport import BusyError, NoAnswerError, Reply, TooLargeError, Transport, http_date
 
 UNANSWERED_LIMIT = 3
 
@@ -22,11 +29,11 @@ _WEB_PAGE = re.compile(rb"(?:\xef\xbb\xbf)?\s*<(?:!doctype\s+html|html)\b", re.I
 
 
 class StoppedError(Exception):
-    """Further checks would tell nothing."""
+    """The check cannot go on."""
 
 
 @dataclass(frozen=True, slots=True)
-class Doubt:
+class Mismatch:
     """A fault, unless a change in the repository between two requests explains it."""
 
     rule: Rule
@@ -35,15 +42,15 @@ class Doubt:
     header: Header | None = None  # the record that it is about, if it is about one
 
 
-class Session:
+class Checker:
     """The state of one check."""
 
-    def __init__(self, transport: Transport, report: Report) -> None:
+    def __init__(self, client: HttpClient, report: Report) -> None:
         self.report = report
         self.claims = Claims()
         self.started = ""  # the first responseDate
-        self.doubts: list[Doubt] = []
-        self._transport = transport
+        self.mismatches: list[Mismatch] = []
+        self._client = client
         self._unanswered = 0
 
     def fail(self, rule: Rule, request: str, detail: str) -> None:
@@ -52,19 +59,21 @@ class Session:
     def warn(self, rule: Rule, request: str, detail: str) -> None:
         self.report.add("warning", rule, request, detail)
 
-    def doubt(self, rule: Rule, request: str, detail: str, header: Header | None = None) -> None:
-        self.doubts.append(Doubt(rule, request, detail, header))
+    def note_mismatch(
+        self, rule: Rule, request: str, detail: str, header: Header | None = None
+    ) -> None:
+        self.mismatches.append(Mismatch(rule, request, detail, header))
 
     def ask(
         self, arguments: Mapping[str, str] | str, *, post: bool = False, encoding: str = "identity"
     ) -> Response | None:
-        """Send arguments or a ready query string. ``None`` means that a finding says why not."""
+        """Send arguments or a query string. Report an unusable response, and return None for it."""
         query = arguments if isinstance(arguments, str) else urlencode(arguments, quote_via=quote)
         url = self.report.url
         request = f"POST {url} {query}" if post else f"GET {url}?{query}"
         try:
-            reply = self._transport.send(query, post, encoding)
-            response = self._read(request, reply, encoding, post)
+            received = self._client.send(query, post, encoding)
+            response = self._read(request, received, encoding, post)
         except TooLargeError as error:
             self.warn(Rule.ANSWER, request, str(error))
             return None
@@ -84,44 +93,46 @@ class Session:
                 self.fail(rule, request, detail)
         return response
 
-    def _read(self, request: str, reply: Reply, encoding: str, post: bool) -> Response | None:
-        if reply.moved_to:
-            detail = f"permanent redirect to {reply.moved_to}, which not all harvesters follow"
+    def _read(
+        self, request: str, received: HttpResponse, encoding: str, post: bool
+    ) -> Response | None:
+        if received.moved_to:
+            detail = f"permanent redirect to {received.moved_to}, which not all harvesters follow"
             self.warn(Rule.HTTP_STATUS, request, detail)
-        if reply.encoding not in {"identity", encoding}:
-            detail = f"asked for the encoding {encoding}, got {reply.encoding}"
+        if received.encoding not in {"identity", encoding}:
+            detail = f"asked for the encoding {encoding}, got {received.encoding}"
             self.fail(Rule.COMPRESSION, request, detail)
         try:
-            root = _document(reply)
+            root = _parse_body(received)
         except _UnreadableError as error:
             rule, detail = error.args
-            if reply.status != 200:
-                rule, detail = Rule.POST if post else Rule.HTTP_STATUS, f"status {reply.status}"
+            if received.status != 200:
+                rule, detail = Rule.POST if post else Rule.HTTP_STATUS, f"status {received.status}"
             self.fail(rule, request, detail)
             return None
-        if reply.status != 200:
-            detail = f"status {reply.status}; many harvesters will not read the response in it"
+        if received.status != 200:
+            detail = f"status {received.status}; many harvesters will not read the response in it"
             self.warn(Rule.HTTP_STATUS, request, detail)
-        if reply.headers.get_content_type() != "text/xml":
-            self.fail(Rule.CONTENT_TYPE, request, f"it is {reply.headers.get('Content-Type')!r}")
-        document = root.getroottree().docinfo
-        for charset in (document.encoding, reply.headers.get_content_charset()):
+        if received.headers.get_content_type() != "text/xml":
+            self.fail(Rule.CONTENT_TYPE, request, f"it is {received.headers.get('Content-Type')!r}")
+        docinfo = root.getroottree().docinfo
+        for charset in (docinfo.encoding, received.headers.get_content_charset()):
             if charset and charset.lower() != "utf-8":
                 self.fail(Rule.XML, request, f"the encoding is given as {charset!r}")
         if next(root.iter(etree.Entity), None) is not None:
             self.fail(Rule.XML, request, "it uses an entity that XML does not predefine")
-        return Response(request, root, http_date(reply.headers.get("Date", "")))
+        return Response(request, root, http_date(received.headers.get("Date", "")))
 
 
 class _UnreadableError(Exception):
     """A body is no OAI-PMH document. The arguments are the rule and the detail."""
 
 
-def _document(reply: Reply) -> etree._Element:
+def _parse_body(received: HttpResponse) -> etree._Element:
     try:
-        body = reply.unpacked()
+        body = received.unpacked()
     except zlib.error as error:
-        raise _UnreadableError(Rule.COMPRESSION, f"bad {reply.encoding}: {error}") from None
+        raise _UnreadableError(Rule.COMPRESSION, f"bad {received.encoding}: {error}") from None
     if _WEB_PAGE.match(body):
         raise _UnreadableError(
             Rule.ROOT, "this is a web page; a base URL often ends in /oai2d, /oai or /oai/request"

@@ -6,7 +6,7 @@ from threading import Event
 
 import pytest
 
-from invenio_oaiserver.conformance import Transport, check_endpoint, transport
+from invenio_oaiserver.conformance import HttpClient, check_endpoint, http_client
 from tests.conformance.repository import Repository, sample_items
 
 
@@ -93,14 +93,14 @@ def test_entity_is_not_read_from_a_file(run, tmp_path):
 def test_closed_port_fails():
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
-        report = check_endpoint(Transport(f"http://127.0.0.1:{reserved.getsockname()[1]}/oai"))
+        report = check_endpoint(HttpClient(f"http://127.0.0.1:{reserved.getsockname()[1]}/oai"))
     [(level, rule, detail)] = findings(report)
     assert (level, rule, report.requests) == ("failure", "answer", 1)
     assert "refused" in detail
 
 
 def test_response_that_trickles_times_out(run, monkeypatch):
-    monkeypatch.setattr(transport, "ANSWER_SECONDS", 0.2)
+    monkeypatch.setattr(http_client, "ANSWER_SECONDS", 0.2)
     done = Event()
 
     def trickle():
@@ -126,7 +126,7 @@ def test_check_stops_after_three_requests_without_an_answer(run):
 
 @pytest.mark.parametrize("encoding", ["identity", "gzip"])
 def test_oversized_response_is_a_warning(run, monkeypatch, encoding):
-    monkeypatch.setattr(transport, "RESPONSE_BYTES", 10_000)
+    monkeypatch.setattr(http_client, "RESPONSE_BYTES", 10_000)
 
     def pad(exchange):
         if exchange.encoding == encoding and "<ListRecords>" in exchange.text:

@@ -1,12 +1,12 @@
-"""Lists of records, held against their own selection and against each other."""
+"""Checks that a list matches its set and dates, and that lists agree with each other."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from .checker import Checker
 from .paging import Pages
-from .response import Header, parse_date, precedes
+from .parsed_response import Header, parse_date, precedes
 from .rules import Rule
-from .session import Session
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,21 +33,21 @@ class Query:
 
 
 @dataclass(frozen=True, slots=True)
-class Listing:
-    """What a query gave, with the request that gave each header."""
+class ListResult:
+    """The headers that a query returned."""
 
     query: Query
-    request: str
-    sources: dict[Header, str]
+    first_request: str
+    seen_in: dict[Header, str]  # the request that returned each header
     identifiers: frozenset[str]
     complete: bool
 
 
-def read_list(session: Session, query: Query, limit: int) -> Listing:
-    """Read up to ``limit`` pages, and doubt each header that the query does not select."""
-    pages = Pages(session, query.arguments, limit)
-    first_request, strayed_at_once = "", False
-    sources: dict[Header, str] = {}
+def read_list(checker: Checker, query: Query, limit: int) -> ListResult:
+    """Read up to ``limit`` pages, and note each header that the query does not select."""
+    pages = Pages(checker, query.arguments, limit)
+    first_request, on_first_page = "", False
+    seen_in: dict[Header, str] = {}
     identifiers = set()
     for number, page in enumerate(pages, 1):
         first_request = first_request or page.request
@@ -56,36 +56,38 @@ def read_list(session: Session, query: Query, limit: int) -> Listing:
             # In a set, a deleted header may only mean that the item has left that set.
             if (query.set_spec and header.deleted) or not parse_date(header.datestamp):
                 continue
-            sources[header] = page.request
+            seen_in[header] = page.request
             if not query.selects(header):
-                strayed_at_once |= number == 1
-                _doubt_stray(session, query, page.request, header, strayed_at_once)
-    return Listing(query, first_request, sources, frozenset(identifiers), pages.complete)
+                on_first_page |= number == 1
+                _note_unselected(checker, query, page.request, header, on_first_page)
+    return ListResult(query, first_request, seen_in, frozenset(identifiers), pages.complete)
 
 
-def _doubt_stray(
-    session: Session, query: Query, request: str, header: Header, at_once: bool
+def _note_unselected(
+    checker: Checker, query: Query, request: str, header: Header, on_first_page: bool
 ) -> None:
     rule = Rule.SET_MEMBERS if query.set_spec else Rule.DATE_RANGE
     limits = " ".join(f"{name}={value}" for name, value in list(query.arguments.items())[2:])
     detail = f"{header} is listed for {limits}"
-    session.doubt(rule if at_once else Rule.TOKEN_SELECTION, request, detail, header)
+    checker.note_mismatch(rule if on_first_page else Rule.TOKEN_SELECTION, request, detail, header)
 
 
-def compare(session: Session, listings: Iterable[Listing], sources: dict[Header, str]) -> None:
-    """Doubt each complete list that lacks a header seen elsewhere, and headers that disagree."""
+def compare(checker: Checker, results: Iterable[ListResult], seen_in: dict[Header, str]) -> None:
+    """Note each complete list that lacks a header seen elsewhere, and headers that disagree."""
     first_seen: dict[str, Header] = {}
-    for header, request in sources.items():
+    for header, request in seen_in.items():
         if (first := first_seen.setdefault(header.identifier, header)) != header:
-            session.doubt(Rule.SAME_HEADER, request, f"{header} was earlier {first}", header)
-    for listing in listings:
-        query = listing.query
-        stamps = {header.datestamp for header in listing.sources}
-        for header in sources if listing.complete else ():
-            if header.identifier not in listing.identifiers and query.selects(header):
+            checker.note_mismatch(
+                Rule.SAME_HEADER, request, f"{header} was earlier {first}", header
+            )
+    for result in results:
+        query = result.query
+        stamps = {header.datestamp for header in result.seen_in}
+        for header in seen_in if result.complete else ():
+            if header.identifier not in result.identifiers and query.selects(header):
                 rule = Rule.SET_COMPLETE if query.set_spec else Rule.LOST
-                # The dates are not to blame if they let in another record with this datestamp.
+                # If the list has another record with this datestamp, the date filter works.
                 if (query.start or query.end) and header.datestamp not in stamps:
                     rule = Rule.DATE_INCLUSIVE
                 detail = f"{header} is missing, though another request gives it"
-                session.doubt(rule, listing.request, detail, header)
+                checker.note_mismatch(rule, result.first_request, detail, header)

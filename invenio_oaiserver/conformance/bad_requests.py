@@ -3,14 +3,14 @@
 from urllib.parse import quote
 
 from ..core.datestamps import DAYS
+from .checker import Checker
 from .rules import Rule
-from .session import Session
 
 _LIST = "verb=ListRecords&metadataPrefix=oai_dc"
 _ABSENT = "oai%3Aexample.org%3Ano-such-item"
 
-# The query, then the codes of which one must come.
-_REFUSALS = (
+# A query string, and the error codes that are right for it.
+_BAD_REQUESTS = (
     ("junk", "badVerb"),
     ("verb=junk", "badVerb"),
     ("verb=Identify&verb=Identify", "badVerb badArgument"),
@@ -36,16 +36,20 @@ _REFUSALS = (
     (f"{_LIST}&from=2001-01-01&until=2001-01-02T00%3A00%3A00Z", "badArgument"),
     (f"{_LIST}&set=no-such-set", "noRecordsMatch noSetHierarchy"),
 )
-_TOO_FINE = (f"{_LIST}&from=2001-01-01T00%3A00%3A00Z", "badArgument")
+_SECONDS_AT_DAY_GRANULARITY = (f"{_LIST}&from=2001-01-01T00%3A00%3A00Z", "badArgument")
 
 
-def check_refusals(session: Session, identifier: str | None) -> None:
+def check_bad_requests(checker: Checker, identifier: str | None) -> None:
     """Send each bad request. ``identifier`` is that of an item, if the repository has one."""
     item = quote(identifier, safe="") if identifier else _ABSENT
-    refusals = [*_REFUSALS, _TOO_FINE] if session.claims.granularity == DAYS else _REFUSALS
-    for template, codes in refusals:
+    bad_requests = (
+        [*_BAD_REQUESTS, _SECONDS_AT_DAY_GRANULARITY]
+        if checker.claims.granularity == DAYS
+        else _BAD_REQUESTS
+    )
+    for template, codes in bad_requests:
         query, expected = template.format(item=item), codes.split()
-        response = session.ask(query)
+        response = checker.ask(query)
         if response and not set(expected) & set(response.errors):
             detail = f"{query} should get {' or '.join(expected)}, but got {response.outcome}"
-            session.fail(Rule.ERROR_CODE, response.request, detail)
+            checker.fail(Rule.ERROR_CODE, response.request, detail)

@@ -2,8 +2,8 @@
 
 import pytest
 
-from invenio_oaiserver.conformance.document import Claims, content_faults, envelope_faults
-from invenio_oaiserver.conformance.response import Response
+from invenio_oaiserver.conformance.parsed_response import Response
+from invenio_oaiserver.conformance.response_rules import Claims, content_faults, envelope_faults
 from invenio_oaiserver.core.xmltext import parse
 from tests.support.data import shared_file
 
