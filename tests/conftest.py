@@ -6,7 +6,19 @@ import re
 import pytest
 from hypothesis import settings
 
+from tests.support.data import SHARED_DATA
+
 pytest_plugins = ["tests.support.services", "tests.support.sites"]
+
+# The quick suite is every test that needs none of these fixtures and is in none of these paths.
+_SERVERS = {"postgres_url", "postgresql", "redis_url", "search_url", "search", "browser"}
+_SLOW = (
+    "tests/backends/search/",
+    "tests/reliability/",
+    "tests/test_benchmarks.py",
+    "tests/test_packaging.py",
+    "tests/test_run_server.py",
+)
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
@@ -17,6 +29,7 @@ def pytest_configure(config):
         "markers",
         "second_env: CI also runs it with Elasticsearch, marshmallow 3 and Invenio-Admin",
     )
+    config.addinivalue_line("markers", "quick: needs no server; CI runs it on each Python")
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m selects
@@ -27,6 +40,18 @@ def pytest_collection_modifyitems(items):
         names = {*item.fixturenames, *(value for value in parameters if isinstance(value, str))}
         if names & {"search_url", "search"}:
             item.add_marker("second_env")
+        if not (names & _SERVERS or item.nodeid.startswith(_SLOW)):
+            item.add_marker("quick")
+
+
+def pytest_terminal_summary(terminalreporter):
+    if not (SHARED_DATA / "schemas").is_dir():
+        terminalreporter.write_line(
+            "Schema validation was skipped: no response was checked against the official schemas,"
+            " because ../shared/data/schemas is not beside the checkout.",
+            yellow=True,
+            bold=True,
+        )
 
 
 @pytest.hookimpl(wrapper=True)
