@@ -15,8 +15,8 @@ from typing import Any
 from flask import Flask
 from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
-from invenio_db import db
 
+from ..core.database import db
 from ..errors import OAIServerError
 from ..jobs import periodic, runner
 from ..ledger.outbox import describe

@@ -9,8 +9,8 @@ from contextvars import Context
 from typing import Any
 
 from celery.signals import worker_ready
-from invenio_db import db
 
+from ..core.database import db
 from ..errors import SettingError
 from ..jobs.dispatcher import connect
 from ..tasks import upkeep
