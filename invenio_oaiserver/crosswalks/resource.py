@@ -306,3 +306,6 @@ class Resource:
     container: Container | None = None
     funding: tuple[Funding, ...] = ()
     holding_institution: str = ""
+    # The Dublin Core element of each value, where their order is not the usual one. The last
+    # mention of an element takes the rest of its values. "media_type" is a format of that kind.
+    element_order: tuple[str, ...] = ()
