@@ -1,6 +1,6 @@
 """The Celery tasks. Each is safe to run twice or out of order, and none is the only copy of work.
 
-The outbox holds the work, and a task with ``job`` is a nudge to do one row of it.
+The outbox holds the work, and a task with ``job`` only tells a worker to run that row of it.
 """
 
 from collections.abc import Iterable
@@ -43,7 +43,7 @@ def update_affected_records(
 
 @shared_task(ignore_result=True)  # type: ignore[untyped-decorator]
 def upkeep(full: bool = False) -> None:
-    """The periodic task: finish work whose nudge was lost, and run the reconciler.
+    """The periodic task: run the jobs that no worker was notified of, and the reconciler.
 
     The reconciler makes a full run once a day by itself; ``full`` asks for one now.
     """

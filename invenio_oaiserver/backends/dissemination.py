@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 
 def view_of(backend: Backend, each: Format, bodies: bool) -> View:
-    """How the settings have harvesters see a format."""
+    """The ledger view for a format, with deleted headers and departures as the settings say."""
     settings = backend.repository.settings
     prefix = each.stored_as or each.prefix
     return View(
@@ -44,10 +44,10 @@ def add_about(backend: Backend, items: Sequence[Item], each: Format) -> None:
         _attach(backend, [item for item in items if not item.deleted], each.attachment)
     if not each.about:
         return
-    sources = backend.sources([item for item in items if not item.deleted])
-    described = [item for item in items if item.identifier in sources]
+    records = backend.sources([item for item in items if not item.deleted])
+    described = [item for item in items if item.identifier in records]
     for about in each.about:
-        made = about([sources[item.identifier] for item in described])
+        made = about([records[item.identifier] for item in described])
         for item, containers in zip(described, made, strict=True):
             item.about = [*item.about, *containers]
 
@@ -61,10 +61,10 @@ def settle_deleted(backend: Backend, items: Sequence[Item], each: Format, with_d
         for i in deleted
         if (public := backend.repository.public(remains.get(i.identifier)))
     ]
-    sources = {source.identifier: source for source in backend.with_links(kept)} if kept else {}
+    records = {record.identifier: record for record in backend.with_links(kept)} if kept else {}
     for item in deleted:
-        source = sources.get(item.identifier)
-        item.metadata = render(backend, source, each) if source else None
+        record = records.get(item.identifier)
+        item.metadata = render(backend, record, each) if record else None
 
 
 def _attach(backend: Backend, items: Sequence[Item], attachment: Attachment) -> None:
@@ -83,7 +83,7 @@ def _attach(backend: Backend, items: Sequence[Item], attachment: Attachment) -> 
 
 
 def _last_content(backend: Backend, deleted: Sequence[Item]) -> dict[str, Document]:
-    """What is left of deleted records; and the present content of those that only left a set."""
+    """The last content of deleted records, and the current content of those that left a set."""
     named = {item.identifier: item for item in deleted}
     departed = {
         UUID(bytes=row.record_key): row.identifier
@@ -95,25 +95,25 @@ def _last_content(backend: Backend, deleted: Sequence[Item]) -> dict[str, Docume
 
 
 def _rendered(
-    backend: Backend, items: Sequence[Item], sources: dict[str, ExposedRecord], each: Format
+    backend: Backend, items: Sequence[Item], records: dict[str, ExposedRecord], each: Format
 ) -> Iterator[Item]:
     for item in items:
         if item.metadata is None and not item.deleted:
-            source = sources.get(item.identifier)
-            if source is None or not (metadata := render(backend, source, each)):
+            record = records.get(item.identifier)
+            if record is None or not (metadata := render(backend, record, each)):
                 continue
-            item.metadata, item.document = metadata, source.document
+            item.metadata, item.document = metadata, record.document
         yield item
 
 
-def render(backend: Backend, source: ExposedRecord, each: Format) -> bytes | None:
+def render(backend: Backend, record: ExposedRecord, each: Format) -> bytes | None:
     """A record's metadata; None if it lacks the format or fails to serialize."""
     try:
-        return each.render(source)
+        return each.render(record)
     except Exception as error:
         if backend.is_outage(error):  # leaving the record out would lose it for the harvester
             raise UnavailableError(describe(error)) from error
         logger.exception(
-            "%r is left out: it does not serialize as %s", source.identifier, each.prefix
+            "%r is left out: it does not serialize as %s", record.identifier, each.prefix
         )
         return None

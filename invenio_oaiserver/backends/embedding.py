@@ -13,12 +13,12 @@ Loader = Callable[[Collection[UUID]], Mapping[UUID, Document]]
 
 
 def embed(
-    sources: Sequence[ExposedRecord], wanted: Sequence[Links], load: Loader
+    records: Sequence[ExposedRecord], wanted: Sequence[Links], load: Loader
 ) -> tuple[list[ExposedRecord], list[set[LinkedItem]]]:
-    """The sources with the records that they embed, in two queries, and the providers of each."""
+    """Load the linked records, in two queries. Return the records with them, and their items."""
     found = links.providers({key for each in wanted for key in each.wants})
     if not found:
-        return list(sources), [set() for _ in sources]
+        return list(records), [set() for _ in records]
     documents = load({p.record_id for some in found.values() for p in some})
     loaded = {
         p: ExposedRecord(p.identifier, p.record_id, documents[p.record_id])
@@ -27,12 +27,12 @@ def embed(
         if p.record_id in documents
     }
     of_each = [
-        providers_of(source.record_id.bytes, each.wants, found)
-        for source, each in zip(sources, wanted, strict=True)
+        providers_of(record.record_id.bytes, each.wants, found)
+        for record, each in zip(records, wanted, strict=True)
     ]
     return [
-        replace(source, linked=tuple(loaded[p] for p in sorted(some) if p in loaded))
-        for source, some in zip(sources, of_each, strict=True)
+        replace(record, linked=tuple(loaded[p] for p in sorted(some) if p in loaded))
+        for record, some in zip(records, of_each, strict=True)
     ], of_each
 
 
@@ -43,7 +43,7 @@ def providers_of(
     return {p for key in keys for p in found.get(key, ()) if p.record_key != record_key}
 
 
-def unloaded(source: ExposedRecord, providers: set[LinkedItem]) -> set[LinkedItem]:
-    """Those of a source's providers whose records could not be loaded."""
-    loaded = {each.identifier for each in source.linked}
+def unloaded(record: ExposedRecord, providers: set[LinkedItem]) -> set[LinkedItem]:
+    """Those of a record's linked items whose records could not be loaded."""
+    loaded = {each.identifier for each in record.linked}
     return {each for each in providers if each.identifier not in loaded}

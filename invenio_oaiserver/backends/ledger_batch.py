@@ -28,21 +28,26 @@ _NO_LINKS = Links()
 class Candidate:
     """A record that is to be exposed."""
 
-    source: ExposedRecord
+    record: ExposedRecord
     digest: bytes
     sets: Collection[str]
     record_stamp: Stamp | None = None
     renditions: Mapping[str, Rendition] = field(default_factory=dict)  # made ahead, by an import
 
+    @property
+    def source(self) -> ExposedRecord:
+        """The earlier name of ``record``."""
+        return self.record
 
-def _render(each: Format, source: ExposedRecord) -> Rendition:
+
+def _render(each: Format, record: ExposedRecord) -> Rendition:
     """Serialize a record in a stored format. A failure is an outcome, not an exception."""
     fingerprint = each.fingerprint or ""
     try:
-        body = each.render(source)
+        body = each.render(record)
     except Exception as error:
         reason = outbox.describe(error)
-        logger.warning("%r does not serialize as %s: %s", source.identifier, each.prefix, reason)
+        logger.warning("%r does not serialize as %s: %s", record.identifier, each.prefix, reason)
         return Rendition(RenditionStatus.FAILED, fingerprint, reason.encode())
     return Rendition(
         RenditionStatus.READY if body else RenditionStatus.ABSENT, fingerprint, body or None
@@ -62,7 +67,10 @@ def is_exposable(identifier: str) -> bool:
 
 
 class LedgerBatch:
-    """One batch. Make it before reading the records, so that it notices whatever overtakes them."""
+    """The changes to some records' items.
+
+    Create it before reading the records: it then notices if another writer changes them meanwhile.
+    """
 
     def __init__(
         self, repository: Repository, record_ids: Iterable[UUID], restamp: Collection[UUID] = ()
@@ -90,25 +98,25 @@ class LedgerBatch:
         return self._held.get(record_id.bytes, ())
 
     def expose(self, candidates: Sequence[Candidate], load: Loader) -> None:
-        """Work out the entries of the records that are exposed. Call it once."""
-        candidates = self._rightful(candidates)
-        wanted = [self._addon.links(each.source.document) for each in candidates]
-        sources, providers = embed([each.source for each in candidates], wanted, load)
+        """Prepare the items, sets and renditions of the exposed records. Call it once."""
+        candidates = self._one_per_identifier(candidates)
+        wanted = [self._addon.links(each.record.document) for each in candidates]
+        records, providers = embed([each.record for each in candidates], wanted, load)
         known = [row.id for row in self._named.values()]
         usable, linked = read.usable_renditions(known), links.read(known)
         stored = fingerprints(self._formats)
         with anonymously():
-            for candidate, source, its_links, embedded in zip(
-                candidates, sources, wanted, providers, strict=True
+            for candidate, record, its_links, embedded in zip(
+                candidates, records, wanted, providers, strict=True
             ):
-                row, key = self._named.get(source.identifier), source.record_id.bytes
-                absent = unloaded(source, embedded)
+                row, key = self._named.get(record.identifier), record.record_id.bytes
+                absent = unloaded(record, embedded)
                 self._absent |= absent
-                # A linked record that the index has merely mislaid must cause no departure.
+                # Keep the sets that come from a linked record which the index lacks for now.
                 kept = filter(self._addon.owns, row.sets.split()) if absent and row else ()
-                sets = sorted({*candidate.sets, *self._addon.sets_of(source), *kept})
+                sets = sorted({*candidate.sets, *self._addon.sets_of(record), *kept})
                 entry = LiveItem(
-                    *(row, source.identifier, key, candidate.digest, sets, {}, its_links),
+                    *(row, record.identifier, key, candidate.digest, sets, {}, its_links),
                     restamp=key in self._restamp,
                     record_stamp=candidate.record_stamp,
                 )
@@ -119,11 +127,11 @@ class LedgerBatch:
                     is_same = (row.sets, row.record_key) == (" ".join(sets), key)
                     if is_same and not due:
                         continue
-                    if its_links.wants:  # readers take its datestamp for the age of what it embeds
+                    if its_links.wants:  # its datestamp also dates the embedded records
                         due = set(stored)
-                made = {} if source.linked else candidate.renditions
-                renditions = {p: made.get(p) or _render(self._formats[p], source) for p in due}
-                self._entries[source.identifier] = replace(entry, renditions=renditions)
+                made = {} if record.linked else candidate.renditions
+                renditions = {p: made.get(p) or _render(self._formats[p], record) for p in due}
+                self._entries[record.identifier] = replace(entry, renditions=renditions)
                 self._embedded[key] = embedded
 
     def withdraw(
@@ -178,21 +186,21 @@ class LedgerBatch:
         if state.stamp != self._state.stamp:
             forced |= self._with_changed_links(entries)
         write(entries, withdrawals)
-        self._pass_on(entries)
+        self._queue_embedding_items(entries)
         erase_remains(self._erased)
         if entries and state.fingerprint not in (None, joint_fingerprint(self._formats)):
-            write_state(fingerprint=None)  # this process has other formats than the last sweep's
+            write_state(fingerprint=None)  # renditions were last renewed with other formats
         outbox.add_records(_ids(forced), spec=spec, restamp=True)
         outbox.add_records(_ids((overtaken | again) - forced), spec=spec)
         for pair in self._contested:
             outbox.add_records(_ids(pair))
 
-    def _rightful(self, candidates: Sequence[Candidate]) -> list[Candidate]:
-        """One record for each identifier: the one that has it already, for as long as it lives."""
-        self._look_up(each.source.identifier for each in candidates)
+    def _one_per_identifier(self, candidates: Sequence[Candidate]) -> list[Candidate]:
+        """Keep one record for each identifier. The record that already has it goes first."""
+        self._look_up(each.record.identifier for each in candidates)
         claims: dict[str, Candidate] = {}
-        for each in sorted(candidates, key=lambda each: not self._holds(each.source)):
-            identifier, key = each.source.identifier, each.source.record_id.bytes
+        for each in sorted(candidates, key=lambda each: not self._holds(each.record)):
+            identifier, key = each.record.identifier, each.record.record_id.bytes
             for old in self._held.get(key, ()):
                 if not old.deleted and old.identifier != identifier:
                     self._withdraw(old, retracted=False, remains=None)
@@ -200,17 +208,17 @@ class LedgerBatch:
             if identifier in claims:
                 logger.error(
                     "Record %s is not exposed: record %s has its identifier %r",
-                    *(each.source.record_id, claims[identifier].source.record_id, identifier),
+                    *(each.record.record_id, claims[identifier].record.record_id, identifier),
                 )
             elif row and not row.deleted and row.record_key not in self._keys:
-                self._contested.append((row.record_key, key))  # settled when both are at hand
+                self._contested.append((row.record_key, key))  # a job will load both records
             elif is_exposable(identifier):
                 claims[identifier] = each
-        return [each for each in candidates if claims.get(each.source.identifier) is each]
+        return [each for each in candidates if claims.get(each.record.identifier) is each]
 
-    def _holds(self, source: ExposedRecord) -> bool:
-        row = self._named.get(source.identifier)
-        return row is not None and not row.deleted and row.record_key == source.record_id.bytes
+    def _holds(self, record: ExposedRecord) -> bool:
+        row = self._named.get(record.identifier)
+        return row is not None and not row.deleted and row.record_key == record.record_id.bytes
 
     def _look_up(self, identifiers: Iterable[str]) -> None:
         unknown = [name for name in identifiers if name not in self._named and name.isprintable()]
@@ -238,8 +246,8 @@ class LedgerBatch:
             if providers_of(e.record_key, e.links.wants, now) != self._embedded[e.record_key]
         }
 
-    def _pass_on(self, entries: Sequence[LiveItem]) -> None:
-        """Queue what links call for, beyond the changes of content that the ledger sees itself."""
+    def _queue_embedding_items(self, entries: Sequence[LiveItem]) -> None:
+        """Queue updates of embedding items for the causes that ``write`` does not see itself."""
         renewed = {
             entry.identifier: entry.row.stamp
             for entry in entries

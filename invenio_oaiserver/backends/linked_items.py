@@ -10,7 +10,7 @@ from .base import Backend
 
 
 def shown(backend: Backend, items: Sequence[Item], key_start: str) -> list[list[LinkedItem]]:
-    """For each item, the exposed records that it links to by keys that start so."""
+    """For each item, the exposed records that it links to by keys with this start."""
     linked, withheld = _linked(backend, items, (key_start,))
     return [
         sorted(p for p in some if p.withdrawn is None and p.record_id not in withheld)

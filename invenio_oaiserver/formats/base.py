@@ -12,7 +12,7 @@ It gives ``None`` if the item lacks the format, and raises if it fails.
 """
 
 About = Callable[[Sequence[ExposedRecord]], Sequence[Sequence[bytes]]]
-"""Gives, for each source of a page, the root elements of its ``<about>`` containers."""
+"""Gives, for each record of a page, the root elements of its ``<about>`` containers."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +28,7 @@ class Attachment:
 class Format:
     """A metadata format.
 
-    Render all formats of one source before the next source: they then share its MARCXML.
+    Render all formats of one record before the next record: they then share its MARCXML.
     """
 
     prefix: str
@@ -38,5 +38,5 @@ class Format:
     fingerprint: str | None  # changes with all that may change the bytes; None: never store them
     about: tuple[About, ...] = ()
     stored_as: str | None = None  # the format whose renditions it serves, having none of its own
-    embeds: tuple[str, ...] = ()  # how the keys start of the linked records that `render` reads
+    embeds: tuple[str, ...] = ()  # `render` reads linked records whose keys start with these
     attachment: Attachment | None = None

@@ -21,7 +21,7 @@ from .harvested import harvested_first
 from .serializers import host_function, is_dumps_etree, marc_render, split
 from .xslt import Tree, stylesheet, xslt_render
 
-_SOURCES: dict[str, Tree] = {"marc21": marc21.tree, "oai_dc": oai_dc.tree}
+_XSLT_INPUTS: dict[str, Tree] = {"marc21": marc21.tree, "oai_dc": oai_dc.tree}
 
 
 def load_formats(config: Mapping[str, Any]) -> dict[str, Format]:
@@ -107,12 +107,12 @@ def _configured_format(prefix: object, entry: object, about: tuple[About, ...]) 
 
 
 def _from_xslt(entry: Mapping[str, Any], schemas: Mapping[str, str]) -> tuple[Render, object]:
-    """Give a format's function, and all that goes into its fingerprint."""
+    """Give a format's ``render`` function, and the values that go into its fingerprint."""
     path, source = entry["xslt"], entry.get("source", "marc21")
-    if not isinstance(source, str) or source not in _SOURCES:
+    if not isinstance(source, str) or source not in _XSLT_INPUTS:
         raise SettingError(f"'source' is {source!r}; give 'marc21' or 'oai_dc'")
     before = stylesheet(OAI_DC_STYLESHEET).digest if source == "oai_dc" else None
-    return xslt_render(path, _SOURCES[source], schemas), (before, stylesheet(path).digest)
+    return xslt_render(path, _XSLT_INPUTS[source], schemas), (before, stylesheet(path).digest)
 
 
 def _from_serializer(entry: Mapping[str, Any], schemas: Mapping[str, str]) -> tuple[Render, object]:

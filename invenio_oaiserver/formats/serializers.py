@@ -46,7 +46,7 @@ def dumps_etree(pid: Any, record: Mapping[str, Any], **kwargs: Any) -> etree._El
 
 
 def serialize(render: Render, pid: Any, record: Mapping[str, Any]) -> etree._Element | None:
-    """Call one of our own formats as a serializer."""
+    """Call a built-in format's ``render`` with a serializer's arguments."""
     from flask import current_app  # not at the top: an import's render process needs no Flask
 
     document = privacy_of(current_app.config if current_app else {}).public(record["_source"])
@@ -108,13 +108,13 @@ def host_function(spec: object, write: Callable[[Any], T]) -> Callable[[ExposedR
     split(spec)
     serializer = cache(lambda: resolve(spec))
 
-    def call(source: ExposedRecord) -> T:
-        pid = _Pid(None, "oai", source.identifier)
+    def call(record: ExposedRecord) -> T:
+        pid = _Pid(None, "oai", record.identifier)
         try:
-            return write(serializer()(pid, {"_source": _copy(source.document, str)}))
+            return write(serializer()(pid, {"_source": _copy(record.document, str)}))
         except Exception:
-            clean = _copy(source.document, sanitize_unicode)
-            if clean == _copy(source.document, str):
+            clean = _copy(record.document, sanitize_unicode)
+            if clean == _copy(record.document, str):
                 raise
             return write(serializer()(pid, {"_source": clean}))
 

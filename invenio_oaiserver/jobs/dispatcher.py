@@ -1,4 +1,4 @@
-"""After a commit: nudge the Celery workers or, where there are none, do the work in-process."""
+"""After a commit: notify the Celery workers of new jobs or, with no broker, run them here."""
 
 import logging
 import time
@@ -23,7 +23,7 @@ _CELERY_EXTENSIONS = ("invenio-celery", "flask-celeryext", "celery")
 
 
 def connect(celery: Any) -> Any:
-    """A connection to the broker that gives up at once, for a lost task costs only time."""
+    """A connection to the broker with short timeouts: a lost task only delays its job."""
     options = {
         **celery.conf.broker_transport_options,
         **dict.fromkeys(_TIMEOUT_OPTIONS, _BROKER_TIMEOUT),
@@ -33,7 +33,7 @@ def connect(celery: Any) -> Any:
 
 
 class Dispatcher:
-    """Sees that an app's jobs get run. Whatever fails here, they stay in the outbox."""
+    """Starts an app's jobs after a commit. If that fails, they stay in the outbox."""
 
     def __init__(self, server: Any) -> None:
         self._server = server
@@ -56,14 +56,13 @@ class Dispatcher:
         return None
 
     def dispatch(self, queued: Sequence[tuple[Job, int]]) -> None:
-        """Start on the outbox. Nothing escapes to the caller's ``commit()``."""
+        """Have the pending jobs run. It never raises, as it is called within ``commit()``."""
         try:
             if celery := self.celery:
                 self._notify(celery, queued)
             elif not self.has_job_runner:
-                Context().run(
-                    self._run_pending
-                )  # with a session of its own, and not the caller's user
+                # A new context has its own session, and not the caller's user.
+                Context().run(self._run_pending)
         except Exception as error:
             logger.warning("Work is left in the outbox for later: %s", describe(error))
 

@@ -15,7 +15,7 @@ _renewed: WeakKeyDictionary[Backend, str] = WeakKeyDictionary()
 
 
 def upkeep(backend: Backend, scope: JobScope = JobScope.DUE) -> None:
-    """Everything that is to be done every so often."""
+    """Run pending jobs and the reconciler, and renew outdated renditions."""
     if is_in_doubt():
         next_stamp()
         db.session.commit()
@@ -38,7 +38,7 @@ def sync(backend: Backend, allow_deletions: bool = False) -> None:
 def renew_renditions(backend: Backend) -> None:
     """Replace the renditions that another release, stylesheet or setting made.
 
-    A process does so once for its own formats, so that two that differ do not take turns forever.
+    Each process does so only once, or two with different formats would undo each other forever.
     """
     formats = backend.repository.formats()
     fingerprint = joint_fingerprint(formats)

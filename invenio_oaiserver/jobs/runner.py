@@ -15,19 +15,19 @@ from ..ledger.outbox import Job, Kind
 
 logger = logging.getLogger(__name__)
 
-RUNS_OWN_JOBS = "oaiserver.draining"
-"""In a session's ``info`` while it runs the jobs that it adds, so that nobody need be nudged."""
+RUNS_OWN_JOBS = "oaiserver.runs_own_jobs"
+"""Set in a session's ``info`` while it runs the jobs that it adds, so no worker is notified."""
 
 _SHARED_SECONDS = 30
-_MOST_FAILURES = 10  # in a row; then the cause is hardly one job's or one record's
+_MOST_FAILURES = 10  # in a row; so many point to a general fault, not to one job or record
 
 
 class JobScope(Enum):
-    """Which jobs a drain takes."""
+    """Which jobs ``run_pending`` runs."""
 
     DUE = auto()
     ALL = auto()  # also those that wait for another attempt
-    SHARED = auto()  # those that are due, for a limited time, leaving other drains the next one
+    SHARED = auto()  # those that are due, for a limited time; other workers skip the one in hand
 
 
 class JobResult(IntEnum):
@@ -79,7 +79,7 @@ def run_pending(backend: Backend, scope: JobScope = JobScope.DUE) -> None:
 
 @contextmanager
 def running_own_jobs() -> Iterator[None]:
-    """Promise to run the jobs that the session adds."""
+    """Notify no worker of the jobs that the session adds: the caller will run them itself."""
     info = db.session.info
     was, info[RUNS_OWN_JOBS] = info.get(RUNS_OWN_JOBS), True
     try:
@@ -89,7 +89,7 @@ def running_own_jobs() -> Iterator[None]:
 
 
 def _step_with_others(backend: Backend, job: Job) -> None:
-    """After an outage there is a small job for each save, and many cost little more than one."""
+    """Run a job together with the small ones after it, which is much faster after an outage."""
     if others := outbox.mergeable_with(job, backend.repository.settings["CELERY_TASK_CHUNK_SIZE"]):
         record_ids = dict.fromkeys(i for each in (job, *others) for i in each.payload["ids"])
         try:
@@ -106,7 +106,7 @@ def _step_with_others(backend: Backend, job: Job) -> None:
 
 
 def _one_by_one(backend: Backend, job: Job) -> Job:
-    """What is left of a job after its records are tried singly: one must not hold up the rest."""
+    """Try a failed job's records one at a time, and return the job with those that still fail."""
     record_ids = job.payload.get("ids", ())
     if len(record_ids) < 2:
         return job

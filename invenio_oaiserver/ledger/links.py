@@ -1,4 +1,4 @@
-"""Which items embed which, so that a change of one reaches the harvesters of the others."""
+"""Which items embed which, so that an item is restamped when a record that it embeds changes."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
@@ -24,7 +24,7 @@ class Links:
 
 @dataclass(frozen=True, slots=True, order=True)
 class LinkedItem:
-    """An item that provides some key, or did until it was withdrawn."""
+    """An item that others can embed: it provides a link key, or did until it was withdrawn."""
 
     identifier: str
     record_key: bytes
@@ -78,8 +78,8 @@ def read(item_ids: Iterable[int]) -> dict[int, Links]:
 def write(links: Mapping[int, Links], changed: Collection[int]) -> None:
     """Store items' links, and queue an update of whatever embeds, or embedded, a changed item.
 
-    A withdrawn item keeps the keys that it provided. By them a reader knows the renditions that
-    still hold it.
+    A withdrawn item keeps the keys that it provided, so that a request can find the stored
+    renditions that still embed it.
     """
     earlier = read(links)
     old, new = _rows(earlier), _rows(links)
@@ -109,13 +109,16 @@ def touch(item_ids: Iterable[int]) -> None:
 
 
 def mark_unembedded(absent: Collection[LinkedItem]) -> None:
-    """Note that live items could not be embedded: when next seen, they count as changed."""
+    """Clear the digest of items whose records could not be loaded for embedding.
+
+    They then count as changed when next written, which updates the items that link to them.
+    """
     statement = item.update().where(item.c.id == sa.bindparam("item")).values(digest=b"")
     execute_many(statement, [{"item": each.item_id} for each in absent])
 
 
 def dependants(keys: list[str], after: int) -> tuple[list[UUID], dict[str, Any] | None]:
-    """The next records that want one of some keys, and the payload of the job for the rest."""
+    """The next chunk of records that want any of the keys, and the payload of a job for more."""
     found: dict[bytes, None] = {}
     for done, key in enumerate(keys):
         rows = execute(

@@ -1,4 +1,4 @@
-"""The commit lock, which keeps a change from showing later than its datestamp says.
+"""The commit lock, which makes sure that no change becomes visible later than its datestamp says.
 
 A writer holds the lock from before it reads the clock until its commit is visible. A reader reads
 the clock and then sees the lock free. So whatever that reader misses is stamped later than the
@@ -55,7 +55,7 @@ _POSTGRESQL_PROBE = sa.text(
 class _Files(NamedTuple):
     """The files beside an SQLite database."""
 
-    lock: str  # its own write lock is held for a whole transaction, so readers watch this instead
+    lock: str  # readers probe this, as SQLite's own write lock is held for a whole transaction
     mark: str  # exists while a commit is under way
 
 
@@ -74,7 +74,7 @@ def hold_lock() -> None:
     """Take the commit lock until the transaction ends."""
     if _HELD in db.session.info:
         return
-    _queue_up(_COMMIT_KEY)
+    _take_database_lock(_COMMIT_KEY)
     files = _files()
     db.session.info[_HELD] = descriptor = _open(files.lock) if files else None
     if descriptor is not None:
@@ -83,7 +83,7 @@ def hold_lock() -> None:
 
 def hold_import_lock() -> None:
     """Keep other imports from writing until the transaction ends."""
-    _queue_up(_IMPORT_KEY)
+    _take_database_lock(_IMPORT_KEY)
 
 
 def next_stamp() -> Stamp:
@@ -96,13 +96,13 @@ def next_stamp() -> Stamp:
 
 
 def begin_commit(session: Session) -> None:
-    """Note that only the commit itself is left."""
+    """On SQLite, create the file that marks a commit as under way. Call it last of all."""
     if files := session.info.get(_STAMPED):
         os.close(_open(files.mark))
 
 
 def is_in_doubt() -> bool:
-    """Whether a writer may have died in its commit. The next datestamp settles that."""
+    """Whether a writer may have died during its commit. Committing a new stamp clears this."""
     files = _files()
     return files is not None and os.access(files.mark, os.F_OK)
 
@@ -119,7 +119,7 @@ def response_date() -> Stamp:
     return now
 
 
-def _queue_up(key: int) -> None:
+def _take_database_lock(key: int) -> None:
     if is_sqlite():
         execute(state.update().where(sa.false()).values(id=1))  # any write takes the write lock
     else:
@@ -145,7 +145,7 @@ def _probe() -> _Lock:
 
 
 def _files() -> _Files | None:
-    """Those of an SQLite database. One in memory has a single connection, and needs none."""
+    """The lock files of an SQLite database; None on PostgreSQL, or for a database in memory."""
     current = connection()
     if current.dialect.name != "sqlite":
         return None
@@ -167,7 +167,7 @@ def _is_in_transaction(current: sa.Connection) -> bool:
 
 @sa.event.listens_for(Session, "after_commit", insert=True)
 def _committed(session: Session) -> None:
-    """Before the host's listeners, which may write in another session and would wait forever."""
+    """Release the lock before the host's listeners run: they may write in another session."""
     if not session.in_nested_transaction():
         if files := session.info.get(_STAMPED):
             Path(files.mark).unlink(missing_ok=True)

@@ -1,7 +1,7 @@
-"""Work still to do. A job is stored by the transaction that causes it, so none is ever lost.
+"""The outbox of pending jobs. The transaction that causes a job stores it, so none is lost.
 
 Nobody claims a job. Whoever finishes it first deletes its row, and a second runner, finding the
-row gone, rolls back. So the work of a killed process is free to be taken up at once.
+row gone, rolls back. So another process can run the job of a killed one at once.
 """
 
 from collections.abc import Iterable, Mapping
@@ -24,7 +24,7 @@ QUEUED = "oaiserver.queued"
 """The key, in a session's ``info``, of each job that its transaction added, with its pause."""
 
 _LONGEST_PAUSE = 60
-_PATIENCE = 15 * 60 * SECOND
+_OVERDUE_AFTER = 15 * 60 * SECOND
 _NOTIFIED_RETRIES = 5  # later ones are left to the periodic task
 
 
@@ -71,7 +71,7 @@ def add_records(
 
 
 def add_late(connection: sa.Connection, record_id: UUID) -> None:
-    """Store the job for one record from within any session's flush. The next drain finds it."""
+    """Store a job for one record during any session's flush. No worker is notified of it."""
     payload = {"ids": [str(record_id)], "restamp": False}
     row = {"kind": Kind.RECORDS.value, "payload": payload, "due": 0, "attempts": 0}
     connection.execute(outbox.insert(), row)
@@ -83,13 +83,13 @@ def find(job_id: int) -> Job | None:
 
 
 def next_due(after: int = 0, regardless_up_to: int = 0) -> Job | None:
-    """The oldest job that is due, or whose id is low enough not to wait for that."""
+    """The oldest job after an id that is due. Jobs up to ``regardless_up_to`` count as due."""
     due = (outbox.c.due <= clock()) | (outbox.c.id <= regardless_up_to)
     return next(iter(_jobs((outbox.c.id > after) & due, 1)), None)
 
 
 def mergeable_with(job: Job, size: int) -> list[Job]:
-    """The next jobs that one step can do along with this one, within ``size`` records in all."""
+    """The later jobs that can be run together with this one, up to ``size`` records in all."""
     if job.kind != Kind.RECORDS or job.payload["restamp"] or len(job.payload["ids"]) > size // 2:
         return []
     found, room = [], size - len(job.payload["ids"])
@@ -107,7 +107,7 @@ def last_id() -> int:
 
 
 def postpone(job: Job, seconds: int) -> None:
-    """Have the next drains pass over a job for a while."""
+    """Make a job due only after some seconds."""
     hold_lock()
     execute(outbox.update().where(outbox.c.id == job.id).values(due=clock() + seconds * SECOND))
 
@@ -123,9 +123,9 @@ def count() -> int:
 
 
 def overdue() -> Stamp | None:
-    """Since when a job has been due, if that is so long that nothing seems to run the jobs."""
+    """When the oldest job fell due, if that is so long ago that no worker seems to be running."""
     since = execute(sa.select(sa.func.min(outbox.c.due)).where(outbox.c.due > 0)).scalar()
-    return since if since and clock() - since > _PATIENCE else None
+    return since if since and clock() - since > _OVERDUE_AFTER else None
 
 
 def pending_specs() -> set[str]:
@@ -141,7 +141,7 @@ def finish(job: Job) -> bool:
 
 
 def fail(job: Job, error: BaseException) -> None:
-    """Note why a job failed and what is left of it, and put it off for a while."""
+    """Store a failed job's error and remaining payload, and postpone its next attempt."""
     pause = min(2 ** min(job.attempts, 10), _LONGEST_PAUSE)
     postpone(job, pause)
     failed = outbox.update().values(

@@ -1,4 +1,4 @@
-"""Listing items from the ledger. A page is one range scan, however deep it lies."""
+"""Reading items from the ledger. A page is one index range scan, at any depth in the list."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -21,14 +21,14 @@ _NO_BODY = sa.literal(b"", sa.LargeBinary)
 
 @dataclass(frozen=True, slots=True)
 class View:
-    """What a reader is to see of the items, in one format."""
+    """Which items a query returns, and in which format."""
 
     prefix: str
     fingerprint: str | None  # None: the format is not stored
-    bodies: bool
-    deletions: bool
-    departures: bool
-    live: bool = True
+    bodies: bool  # with their stored XML, and not just their headers
+    deletions: bool  # with deleted items
+    departures: bool  # with a deleted header for each item that has left the selected set
+    live: bool = True  # with live items
 
 
 LIVE_HEADERS = View("", None, bodies=False, deletions=False, departures=False)
@@ -42,7 +42,7 @@ def page(selection: Selection, view: View, after: tuple[int, int], limit: int) -
 
 
 def count(selection: Selection, view: View) -> int:
-    """How many items a selection has. Only those that lack the format cost a second look."""
+    """How many items a selection has. Those that lack the format are subtracted, if any do."""
     in_set, bounds = selection.set_spec is not None, _bounds(selection, START)
     query = _range(view, in_set).add_columns(sa.func.count())
     total: int = execute(query, bounds).scalar_one()
@@ -61,7 +61,7 @@ def get(identifier: str, view: View) -> Item | None:
 
 
 def get_many(identifiers: Iterable[str], view: View) -> list[Item]:
-    """The same for any number of items, in no order."""
+    """Like ``get``, for any number of identifiers. The result is in no order."""
     query = _as_items(sa.select().select_from(item), view, in_set=False)
     shown = query if view.deletions else query.where(~item.c.deleted)
     return list(starmap(Item, rows_in(shown, item.c.identifier, identifiers)))
@@ -110,7 +110,7 @@ def live_records(stale_for: Mapping[str, str] | None = None) -> Iterator[list[UU
 
 
 def usable_renditions(item_ids: Iterable[int]) -> set[tuple[int, str, str]]:
-    """The item, prefix and fingerprint of each rendition that is no failure."""
+    """The item id, prefix and fingerprint of the items' renditions, except those that failed."""
     c = rendition.c
     query = sa.select(c.item_id, c.prefix, c.fingerprint).where(
         c.outcome != RenditionStatus.FAILED.value

@@ -28,7 +28,7 @@ def connection() -> sa.Connection:
 
 
 def execute(statement: sa.Executable, values: Any = None) -> sa.CursorResult[Any]:
-    """Run a statement, past the ORM."""
+    """Run a statement on the session's connection, bypassing the ORM."""
     return connection().execute(statement, values)
 
 
@@ -48,7 +48,7 @@ def rows_in(
 
 
 def rows_by_index(query: sa.Select[Any], values: Mapping[str, Any]) -> Sequence[Sequence[Any]]:
-    """The first rows of a query, read off the index that has their order.
+    """Run a query with ``ORDER BY`` and ``LIMIT``, making the planner use the index for the order.
 
     Until its statistics know of a new set or import, PostgreSQL would sort all that follows.
     On large tables it would start parallel workers, which takes longer than reading the rows.

@@ -1,4 +1,4 @@
-"""Figures about the ledger, for the people who look after it."""
+"""Counts from the ledger, for ``oaiserver status`` and the admin pages."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ def count_items(deleted: bool) -> int:
 
 
 def foreign_identifier(prefix: str) -> str | None:
-    """An identifier of the ledger, if it has some and none starts with a prefix."""
+    """A sample identifier, if the ledger has items and none of them starts with the prefix."""
     any_one = sa.select(item.c.identifier).limit(1)
     has_prefix = sa.func.substr(item.c.identifier, 1, len(prefix)) == prefix
     return None if execute(any_one.where(has_prefix)).first() else execute(any_one).scalar()

@@ -90,11 +90,11 @@ state = sa.Table(
     db.metadata,
     sa.Column("id", sa.Integer, primary_key=True, autoincrement=False),
     sa.Column("stamp", sa.BigInteger, nullable=False),  # the last one given
-    # Names the present list of sets. Random, so that a restored database repeats none.
+    # The version of the list of sets. Random, so that a restored database repeats none.
     sa.Column("generation", sa.String(32), nullable=False),
-    sa.Column("fingerprint", sa.String(40)),  # of the formats, if every rendition is theirs
+    sa.Column("fingerprint", sa.String(40)),  # of all formats, if no rendition is outdated
     sa.Column("harvested", _JSON),  # prefix to schema and namespace, from saved responses
-    sa.Column("progress", _JSON),  # the reconciler's
+    sa.Column("progress", _JSON),  # how far the reconciler has got
 )
 
 outbox = sa.Table(
@@ -110,7 +110,7 @@ outbox = sa.Table(
     sqlite_autoincrement=True,  # a task that arrives late must not find another job by its id
 )
 
-# Records of which a harvester was shown something other than what the ledger holds.
+# Records that were served from the search index before the reconciler had written them here.
 served_early = sa.Table(
     "oaiserver_sighting",
     db.metadata,

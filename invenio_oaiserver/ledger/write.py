@@ -43,7 +43,7 @@ class ItemRow:
 
 @dataclass(frozen=True, slots=True)
 class LiveItem:
-    """An item that is exposed. It has every stored format's rendition unless its content stays."""
+    """An exposed item to write. If its content is new, it comes with all its renditions."""
 
     row: ItemRow | None
     identifier: str
@@ -57,7 +57,7 @@ class LiveItem:
 
     @property
     def is_new_content(self) -> bool:
-        """Whether the ledger holds another record under this identifier, or none."""
+        """Whether the ledger has no live item with this identifier and this content."""
         return self.row is None or self.row.deleted or self.row.digest != self.digest
 
 
@@ -105,7 +105,7 @@ def write(entries: Sequence[LiveItem], withdrawals: Sequence[Withdrawal]) -> Non
 
 
 def write_departures(seen_in: Mapping[str, Iterable[str]]) -> None:
-    """Stamp a departure from each set in which an item, by its identifier, was and no longer is."""
+    """Write a departure for each set that an item was served in and is no longer a member of."""
     hold_lock()
     left = [
         {"item_id": row.id, "spec": spec}
@@ -238,7 +238,7 @@ def _write_renditions(
         ),
         [{"item": gone.row.id} for gone in withdrawals if gone.row],
     )
-    # Those of a format that is switched off must not pass for current when it returns.
+    # Invalidate renditions in formats that are switched off, in case they are switched on again.
     outdated = defaultdict(set)
     for item_id, prefix in earlier:
         outdated[item_id].add(prefix)

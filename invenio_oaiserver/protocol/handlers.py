@@ -91,7 +91,7 @@ def handle(store: ItemStore, arguments: Arguments) -> Content:
 
 
 def further_errors(store: ItemStore, arguments: Arguments) -> tuple[tuple[str, str], ...]:
-    """What else is wrong with a request that cannot be answered: all errors are reported."""
+    """Further errors of a request that has already failed, as a response should list them all."""
     try:
         _require_sets(store, arguments)
         if identifier := arguments.get("identifier"):

@@ -48,6 +48,6 @@ def list_page(
 def page_after(
     token: Token | None, ahead: list[T], size: int, total: int, position: Position | None
 ) -> Page[list[T]]:
-    """The page that a token leads to, given the items that are known to lie ahead."""
+    """Build the page for a token from ``ahead``, the items that were read after its position."""
     cursor, number = (token.cursor, token.page) if token else (0, 1)
     return Page(ahead[:size], max(total, cursor + len(ahead)), cursor, number, size, position)

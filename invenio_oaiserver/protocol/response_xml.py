@@ -52,7 +52,7 @@ def base_url() -> str:
 
 
 def headers(items: Sequence[Item], days: bool) -> list[str]:
-    """The items' headers. This runs for every record of a harvest, so it calls next to nothing."""
+    """The items' headers. This runs for every record of a harvest, so it avoids calls."""
     written, stamp, specs, rest = [], None, None, ""
     for item, identifier in zip(items, escape_all([i.identifier for i in items]), strict=True):
         if item.stamp != stamp or item.specs != specs:

@@ -10,7 +10,7 @@ _NO_LINKS = Links()
 
 
 class Addon:
-    """Adds nothing. The union catalogue overrides each method."""
+    """The default, which adds no format, link or set. The union catalogue overrides each method."""
 
     def formats(self, configured: Mapping[str, Format]) -> Mapping[str, Format]:
         """All formats, given those of the settings."""
@@ -20,12 +20,12 @@ class Addon:
         """The keys by which a record is embedded in others, and others in it."""
         return _NO_LINKS
 
-    def sets_of(self, source: ExposedRecord) -> Iterable[str]:
+    def sets_of(self, record: ExposedRecord) -> Iterable[str]:
         """The specs of a record's sets, beyond those that admins define."""
         return ()
 
     def sets(self) -> Iterable[SetInfo]:
-        """Those sets, for ``ListSets``."""
+        """The sets that ``sets_of`` gives, for ``ListSets``."""
         return ()
 
     def owns(self, spec: str) -> bool:

@@ -29,13 +29,13 @@ _FORMAT_SETTINGS = (
 
 
 class Repository:
-    """Keeps what is costly to build until the settings or the database call for another."""
+    """Builds the formats and the catalog of sets, and caches each until its inputs change."""
 
     def __init__(self, settings: Settings, addon: Addon, cache: Any, standalone: bool) -> None:
         self.settings = settings
         self.addon = addon
         self.cache = cache
-        self.standalone = standalone  # no host app has a say in the records or their index
+        self.standalone = standalone  # no host app writes the records or their index
         self._catalog = Catalog(None, ())
         self._formats: tuple[str, Mapping[str, Format]] = ("", {})
 
@@ -77,7 +77,7 @@ class Repository:
 
     def catalog(self) -> Catalog:
         """The sets, as this transaction sees them."""
-        # The generation is read first: sets that are newer than it claims are only read again.
+        # The generation is read before the sets, so a race causes only one needless reload.
         generation = None if CHANGED_SETS in db.session.info else read_state().generation
         catalog = self._catalog
         if not generation:
@@ -116,7 +116,7 @@ def fingerprints(formats: Mapping[str, Format]) -> dict[str, str]:
 
 
 def joint_fingerprint(formats: Mapping[str, Format]) -> str:
-    """One fingerprint for all of them."""
+    """One fingerprint for all the formats whose renditions are stored."""
     text = repr(sorted(fingerprints(formats).items()))
     return sha1(text.encode(), usedforsecurity=False).hexdigest()
 

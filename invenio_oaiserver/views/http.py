@@ -44,7 +44,7 @@ def check_size(request: Request) -> None:
 
 @contextmanager
 def outage_as_503(backend: Backend) -> Iterator[None]:
-    """Tell the harvester to come back: an OAI error or a short list would be taken as the truth."""
+    """Answer an outage with 503, as a harvester would believe an OAI error or a short list."""
     try:
         yield
     except Exception as error:

@@ -70,7 +70,7 @@ def ask_with_plan(harvester, verb, **arguments):
     return reply, plan
 
 
-def check_seeks_its_place(plan):
+def check_seeks_by_index(plan):
     assert not re.search(r"\bSCAN\b|TEMP B-TREE|Sort|Seq Scan|Bitmap", plan), plan
     assert re.search(r"\(stamp,(item_)?id\)>\(\?,\?\)|Cond: .*ROW\(stamp, (item_)?id\) >", plan), (
         plan
@@ -87,14 +87,14 @@ def test_requests_seek_their_rows_by_index_at_any_depth(home):
     home.run("sets", "add", "unanalysed", "--pattern", "date:18*")
     for arguments in SELECTIONS:
         reply, plan = ask_with_plan(harvester, "ListRecords", metadataPrefix="oai_dc", **arguments)
-        check_seeks_its_place(plan)
+        check_seeks_by_index(plan)
         total = int(reply.text("//@completeListSize"))
         app.config["OAISERVER_PAGE_SIZE"] = total - 5
         token = harvester.ask("ListIdentifiers", metadataPrefix="oai_dc", **arguments).token
         app.config["OAISERVER_PAGE_SIZE"] = PAGE
         reply, plan = ask_with_plan(harvester, "ListIdentifiers", resumptionToken=token)
         assert len(reply.records) == 5
-        check_seeks_its_place(plan)
+        check_seeks_by_index(plan)
     one = {"identifier": f"{PREFIX}00000007", "metadataPrefix": "oai_dc"}
     plan = ask_with_plan(harvester, "GetRecord", **one)[1]
     assert not re.search(r"\bSCAN\b|Seq Scan", plan), plan
