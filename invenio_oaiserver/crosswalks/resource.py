@@ -31,6 +31,8 @@ class TitleKind(StrEnum):
     MAIN = auto()
     ALTERNATIVE = auto()
     TRANSLATED = auto()
+    UNIFORM = auto()
+    ABBREVIATED = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +88,8 @@ class Agent:
     given_name: str = ""
     dates: str = ""  # the part of the name that gives a person's dates
     language: str = ""
+    is_primary: bool = False  # the main entry of a catalogue record
+    terms_of_address: str = ""  # the part of the name that is a title or a numeral
 
 
 class DateKind(StrEnum):
@@ -162,6 +166,10 @@ class Relation:
     identifiers: tuple[Identifier, ...] = ()
     language: str = ""
     datacite_type: str = ""  # a relationType that says more than ``kind``, as "IsSupplementTo"
+    # The parts of ``value``, where the record gives them apart.
+    title: str = ""
+    name: str = ""
+    part: str = ""  # a number in a series, or the place in a host
 
 
 class SubjectKind(StrEnum):
@@ -197,6 +205,8 @@ class DescriptionKind(StrEnum):
     ABSTRACT = auto()
     CONTENTS = auto()
     NOTE = auto()
+    AUDIENCE = auto()
+    RESPONSIBILITY = auto()  # who made it, as the title page says
 
 
 @dataclass(frozen=True, slots=True)
@@ -218,6 +228,8 @@ class ResourceType:
     coar: str = ""  # "c_6501"
     datacite: str = ""  # a resourceTypeGeneral, "JournalArticle"
     language: str = ""
+    scheme: str = ""  # the code of the list that ``value`` is from, such as lcgft
+    mods: str = ""  # a typeOfResource, "notated music"
 
 
 class RightsKind(StrEnum):
@@ -282,6 +294,16 @@ class Funding:
 
 
 @dataclass(frozen=True, slots=True)
+class RecordInfo:
+    """What a catalogue record says of itself."""
+
+    identifier: str = ""
+    identifier_source: str = ""  # a MARC organization code
+    content_source: str = ""  # the same, of the cataloguing agency
+    changed: str = ""  # as in MARC's 005: yyyymmddhhmmss.f
+
+
+@dataclass(frozen=True, slots=True)
 class Resource:
     """What is known about a book, an article, a picture or a data set."""
 
@@ -306,6 +328,13 @@ class Resource:
     container: Container | None = None
     funding: tuple[Funding, ...] = ()
     holding_institution: str = ""
+    shelf_locators: tuple[str, ...] = ()
+    forms: tuple[Text, ...] = ()  # the medium or carrier, as "microfiche"
+    is_manuscript: bool = False
+    is_collection: bool = False
+    issuance: str = ""  # monographic, serial or integrating resource
+    frequency: str = ""
+    record_info: RecordInfo | None = None
     # The Dublin Core element of each value, where their order is not the usual one. The last
     # mention of an element takes the rest of its values. "media_type" is a format of that kind.
     element_order: tuple[str, ...] = ()

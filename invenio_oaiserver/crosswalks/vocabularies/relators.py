@@ -109,15 +109,15 @@ _OTHER_WORDS = {
 }
 
 # Authors and their like: those who made the work, as against an edition or a copy of it.
-CREATOR_CODES = frozenset(
-    ("aut", "cre", "arc", "art", "aus", "chr", "cmp", "ctg", "dis", "enj", "fmk", "inv", "ive")
-    + ("lbt", "lsa", "lyr", "pht", "prg", "scl", "swd")
-)
+CREATOR_CODES = {
+    *("aut", "cre", "arc", "art", "aus", "chr", "cmp", "ctg", "dis", "enj", "fmk", "inv", "ive"),
+    *("lbt", "lsa", "lyr", "pht", "prg", "scl", "swd"),
+}
 # Those who serve another's work. They are no creators even as the main entry of a record.
-SECONDARY_CODES = frozenset(
-    ("aft", "aui", "ctb", "dgs", "dnr", "edc", "edt", "fmo", "ths", "trl", "wac", "wam", "wat")
-    + ("waw", "wfw", "win", "wpr", "wst")
-)
+SECONDARY_CODES = {
+    *("aft", "aui", "ctb", "dgs", "dnr", "edc", "edt", "fmo", "ths", "trl", "wac", "wam", "wat"),
+    *("waw", "wfw", "win", "wpr", "wst"),
+}
 
 _IGNORED = re.compile("[][().,;:\u0300-\u036f]")
 
