@@ -46,7 +46,7 @@ def plain_text(text: str) -> str:
 
 
 def without_sorting_marks(text: str) -> tuple[str, int]:
-    """A title or name without the marks around an article, and how many characters sorting skips."""
+    """A title or name without the marks around an article, and how much of it sorting skips."""
     if text.isascii() and "<<" not in text:
         return text, 0
     plain = _NON_SORTING.sub(lambda found: found[1] or found[2] or "", text)
