@@ -7,30 +7,32 @@ from ...core.tags import tagged_id, tagged_sets
 from ...ledger import read
 from ...ledger.sql import CHUNK
 from .cluster import Query
-from .survey import Survey
+from .context import SearchContext
 
 _Step = tuple[list[UUID], Position | None]
 
 
-def affected(survey: Survey, spec: str | None, query: Query, after: Position | None) -> _Step:
+def affected(
+    context: SearchContext, spec: str | None, query: Query, after: Position | None
+) -> _Step:
     """The hits of a query, then the set's items, then the records that the index lags behind."""
     match after or ("index", "", 0, -1):
         case ("index", str(index), int(shard), int(seq_no)):
-            return _hits(survey, query, (index, shard), seq_no)
+            return _hits(context, query, (index, shard), seq_no)
         case ("ledger", int(stamp), int(item_id)):
             items = read.members(spec, (stamp, item_id)) if spec else []
             rest = ("ledger", *items[-1].position) if items else ("records", "")
             return [item.record_id for item in items], rest
         case ("records", str(last)):
-            return _tagged(survey, spec, UUID(last) if last else None)
-    raise ValueError(f"{after!r} is no place in the update of a set")
+            return _tagged(context, spec, UUID(last) if last else None)
+    raise ValueError(f"{after!r} is no position in the update of a set")
 
 
-def _hits(survey: Survey, query: Query, place: tuple[str, int], seq_no: int) -> _Step:
-    for shard in survey.index.settle():
+def _hits(context: SearchContext, query: Query, start: tuple[str, int], seq_no: int) -> _Step:
+    for shard in context.index.checkpoints():
         here = (shard.index, shard.number)
-        if here >= place:
-            for hits in survey.index.written(shard, seq_no if here == place else -1, query):
+        if here >= start:
+            for hits in context.index.written(shard, seq_no if here == start else -1, query):
                 # After the last hit go on to the next shard: a busy one always has another.
                 is_last = len(hits) < CHUNK
                 past = (shard.index, shard.number + 1, -1) if is_last else (*here, hits[-1].seq_no)
@@ -39,13 +41,13 @@ def _hits(survey: Survey, query: Query, place: tuple[str, int], seq_no: int) -> 
     return [], ("ledger", *read.START)
 
 
-def _tagged(survey: Survey, spec: str | None, after: UUID | None) -> _Step:
-    rows = survey.backend.records.after(after) if survey.settings["TAG_RECORDS"] else []
+def _tagged(context: SearchContext, spec: str | None, after: UUID | None) -> _Step:
+    rows = context.backend.records.after(after) if context.settings["TAG_RECORDS"] else []
     tagged = [row for row in rows if tagged_id(row.document)]
     if not rows or (after is None and not tagged):  # an app whose records have no `_oai`
         return [], None
-    hits = survey.index.fetch([row.id for row in tagged], source=False)
-    is_gone = spec not in survey.backend.repository.catalog().legal
+    hits = context.index.fetch([row.id for row in tagged], documents=False)
+    is_gone = spec not in context.backend.repository.catalog().legal
     return [
         row.id
         for row in tagged

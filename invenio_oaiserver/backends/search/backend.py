@@ -21,16 +21,16 @@ from ..base import Backend, Change
 from ..ledger_batch import LedgerBatch
 from .affected import affected
 from .cluster import EVERYTHING, RecordIndex, any_of, having
+from .context import SearchContext
 from .failures import is_temporary
 from .indexing import create_index, index_records
-from .lists import Listing
+from .lists import ListRequest
 from .lookup import look_up
 from .mapping import mapping_problems, tie_breaker
 from .percolation import ClusterPatterns
 from .progress import read_progress
-from .reconciler import reconcile, take_in
-from .sightings import note_sightings
-from .survey import Survey
+from .reconciler import reconcile, reconcile_records
+from .served_early import note_served_early
 
 
 class SearchBackend(Backend):
@@ -42,12 +42,12 @@ class SearchBackend(Backend):
 
     @property
     def index(self) -> RecordIndex:
-        """The record index, by the settings as they are now."""
+        """The record index that the current settings name."""
         return RecordIndex(self.repository.settings)
 
     @property
     def patterns(self) -> ClusterPatterns:
-        """Evaluates patterns on that index."""
+        """The evaluator of set patterns for the record index."""
         settings = self.repository.settings
         prefix, name = settings.values.get("SEARCH_INDEX_PREFIX"), settings.text("RECORD_INDEX")
         key = repr((prefix, name, settings["PERCOLATOR_DEDICATED_INDEX"]))
@@ -57,30 +57,30 @@ class SearchBackend(Backend):
         return self._patterns[key]
 
     def get(self, identifier: str, view: View) -> Item | None:
-        return look_up(self._survey(), identifier, view)
+        return look_up(self._context(), identifier, view)
 
     def items(
         self, selection: Selection, view: View, after: Position | None, size: int
     ) -> Iterator[list[Item]]:
-        return self._listing(selection, view, after).items(size)
+        return self._list_request(selection, view, after).items(size)
 
     def count(self, selection: Selection, view: View) -> int:
-        return self._listing(selection, view, None).count()
+        return self._list_request(selection, view, None).count()
 
     def earliest(self) -> Stamp | None:
         stamps = [read.earliest(self.repository.settings.shows_departures), self.index.earliest()]
         return min((stamp for stamp in stamps if stamp is not None), default=None)
 
     def documents(self, record_ids: Collection[UUID]) -> Mapping[UUID, Document]:
-        hits = self.index.fetch(record_ids, source=True) if record_ids else {}
-        return {record_id: hit.source for record_id, hit in hits.items() if hit.shown}
+        hits = self.index.fetch(record_ids, documents=True) if record_ids else {}
+        return {record_id: hit.document for record_id, hit in hits.items() if hit.shown}
 
     def withheld(self, linked: Sequence[tuple[Item, Collection[UUID]]]) -> set[UUID]:
         record_ids = {record_id for _, some in linked for record_id in some}
-        hits = self.index.fetch(record_ids, source=False) if record_ids else {}
+        hits = self.index.fetch(record_ids, documents=False) if record_ids else {}
         hidden = record_ids - {record_id for record_id, hit in hits.items() if hit.shown}
-        if hidden and self._survey().is_following:  # the reconciler is to render them again
-            note_sightings([item for item, some in linked if not hidden.isdisjoint(some)])
+        if hidden and self._context().ledger_is_filled:  # have the reconciler render them again
+            note_served_early([item for item, some in linked if not hidden.isdisjoint(some)])
         return hidden
 
     def check_pattern(self, pattern: str) -> None:
@@ -95,7 +95,7 @@ class SearchBackend(Backend):
         self.check_pattern(pattern)
         index, query = self.index, self.patterns.query(pattern)
         first = index.by_date(query, tie_breaker(index), (), limit)
-        return index.count(query), True, [hit.source for hit in first]
+        return index.count(query), True, [hit.document for hit in first]
 
     def store_pattern(self, spec: str, pattern: str | None) -> None:
         self.patterns.store(spec, pattern)
@@ -124,7 +124,7 @@ class SearchBackend(Backend):
                 self.store_pattern(spec, pattern)
             patterns, queries = [*patterns, *filter(None, [pattern])], [having("_oai.sets", spec)]
         queries += [self.patterns.query(pattern) for pattern in {*patterns}]
-        return affected(self._survey(), spec, any_of(*queries) if queries else EVERYTHING, after)
+        return affected(self._context(), spec, any_of(*queries) if queries else EVERYTHING, after)
 
     def saved(self, changes: Sequence[Change]) -> None:
         if self.repository.standalone:
@@ -139,36 +139,35 @@ class SearchBackend(Backend):
         ledger_batch = LedgerBatch(
             self.repository, record_ids, restamp=record_ids if restamp else ()
         )
-        survey = self._survey()
-        self._update_copies(survey.index, ledger_batch.catalog, record_ids, spec)
-        if survey.is_following or survey.progress.marks:
-            take_in(survey, ledger_batch, record_ids)
+        context = self._context()
+        self._update_copies(context.index, ledger_batch.catalog, record_ids, spec)
+        if context.ledger_is_filled or context.progress.marks:
+            reconcile_records(context, ledger_batch, record_ids)
         ledger_batch.write(spec=spec)
 
     def catch_up(self, full: bool = False) -> None:
-        if self.repository.standalone and self._survey().is_rebuilt:
+        if self.repository.standalone and self._context().is_rebuilt:
             self.sync(allow_deletions=False)
         else:
-            reconcile(self._survey(), full=full)
+            reconcile(self._context(), full=full)
 
     def sync(self, allow_deletions: bool) -> None:
-        survey = self._survey()
+        context = self._context()
         if self.repository.standalone:
-            create_index(survey.index)
-            for shard in survey.index.settle():
-                for hits in survey.index.written(shard, -1):
+            create_index(context.index)
+            for shard in context.index.checkpoints():
+                for hits in context.index.written(shard, -1):
                     indexed = {hit.record_id for hit in hits if hit.is_record}
                     purged = indexed - self.records.versions(indexed).keys()
-                    index_records(survey.index, self.records, dict.fromkeys(purged), {})
+                    index_records(context.index, self.records, dict.fromkeys(purged), {})
         if self.repository.standalone or self.repository.settings["TAG_RECORDS"]:
             for record_ids in self.records.all_ids():
-                ledger_batch = LedgerBatch(
-                    self.repository, record_ids
-                )  # notices a change of the sets
-                self._update_copies(survey.index, ledger_batch.catalog, record_ids, None)
+                # The batch queues its records again if the sets change meanwhile.
+                ledger_batch = LedgerBatch(self.repository, record_ids)
+                self._update_copies(context.index, ledger_batch.catalog, record_ids, None)
                 ledger_batch.write()
                 db.session.commit()
-        reconcile(self._survey(), full=True, allow_deletions=allow_deletions)
+        reconcile(self._context(), full=True, allow_deletions=allow_deletions)
 
     def deleted_record(self) -> str:
         claimed, settings = super().deleted_record(), self.repository.settings
@@ -191,7 +190,7 @@ class SearchBackend(Backend):
                 " `oaiserver sync --allow-deletions`."
             )
         try:
-            return problems + mapping_problems(self._survey())
+            return problems + mapping_problems(self._context())
         except UnavailableError as error:
             return [*problems, str(error)]
 
@@ -201,18 +200,20 @@ class SearchBackend(Backend):
         )
         return is_temporary_reply or super().is_outage(error)
 
-    def _survey(self) -> Survey:
-        return Survey(self, self.patterns)
+    def _context(self) -> SearchContext:
+        return SearchContext(self, self.patterns)
 
-    def _listing(self, selection: Selection, view: View, after: Position | None) -> Listing:
+    def _list_request(
+        self, selection: Selection, view: View, after: Position | None
+    ) -> ListRequest:
         query = EVERYTHING
         if selection.set_spec is not None:
             fetch = self.repository.settings.imported("SET_RECORDS_QUERY_FETCHER")
             query = dsl.Q(fetch(selection.set_spec)).to_dict()
-        return Listing(self._survey(), selection, view, query, after)
+        return ListRequest(self._context(), selection, view, query, after)
 
     def _retract(self, ledger_batch: LedgerBatch, change: Change) -> None:
-        """Withdraw a record at its commit, as the index may never say that it is gone."""
+        """Withdraw a record in the transaction that deletes it; the index may never follow."""
         record_id, identifier = change.record_id, tagged_id(change.before)
         live = [row for row in ledger_batch.rows_of(record_id) if not row.deleted]
         is_public = self.repository.settings.is_default("SEARCH_CLS")
@@ -230,7 +231,7 @@ class SearchBackend(Backend):
 
     def _is_shown(self, record_id: UUID) -> bool:
         try:
-            return any(hit.shown for hit in self.index.fetch([record_id], source=False).values())
+            return any(hit.shown for hit in self.index.fetch([record_id], documents=False).values())
         except UnavailableError:
             return False  # the record must be saved all the same, and may never have been public
 
@@ -243,7 +244,7 @@ class SearchBackend(Backend):
         documents = self.retag(rows, self.sets_of(catalog, [r.document or {} for r in rows]), spec)
         if not self.repository.standalone:
             return
-        if spec is not None:  # the update of a set would find again whatever is indexed again
+        if spec is not None:  # reindex only what changed, or the set's job would find it again
             record_ids = [row.id for row in rows if documents[row.id] != row.document]
         versions = {row.id: row.version for row in stored.values()}
         index_records(index, self.records, {i: documents.get(i) for i in record_ids}, versions)

@@ -1,4 +1,4 @@
-"""Searching the record index. Nothing is held open on the cluster, and no answer is partial."""
+"""Requests to the record index. They open no scroll, and a partial answer raises an error."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -39,7 +39,7 @@ class Hit:
     stamp: Stamp  # the index's own datestamp
     sort: Position
     shown: bool  # whether the search class lets it through
-    source: Document
+    document: Document  # its `_source`; empty if that was not asked for, or it is not shown
 
     @property
     def record_id(self) -> UUID:
@@ -64,12 +64,12 @@ class Shard:
 
 
 def all_of(*queries: Query) -> Query:
-    """The query for what matches each."""
+    """The query for documents that match all of the queries."""
     return {"bool": {"filter": list(queries)}}
 
 
 def any_of(*queries: Query) -> Query:
-    """The query for what matches at least one; of none, for nothing."""
+    """The query for documents that match any of the queries. With none, it matches nothing."""
     either = {"bool": {"should": list(queries), "minimum_should_match": 1}}
     return either if queries else {"match_none": {}}
 
@@ -122,10 +122,10 @@ class RecordIndex:
                     " reindex, or name a date field in OAISERVER_LAST_UPDATE_KEY."
                 )
 
-    def fetch(self, record_ids: Collection[UUID], source: bool) -> dict[UUID, Hit]:
-        """Those of some records that are indexed, whether shown or not. One query sees both.
+    def fetch(self, record_ids: Collection[UUID], documents: bool) -> dict[UUID, Hit]:
+        """Look up records by id, including those that the search class hides.
 
-        Of a record that is in several indices it gives the latest copy, and in doubt a hidden one.
+        If several indices hold a record, the copy with the latest date wins, then a hidden one.
         """
         hits: dict[UUID, Hit] = {}
         sort = [_by(self._date, "desc"), {"_score": "asc"}, _by_key("_index", "desc")]
@@ -137,24 +137,24 @@ class RecordIndex:
                     "should": {"constant_score": {"filter": self._shown}},
                 }
                 asked = len(wanted)
-                raws = self._search({"bool": query}, sort, asked, source)
+                raws = self._search({"bool": query}, sort, asked, documents)
                 for raw in raws:
                     if record_id := wanted.pop(raw["_id"], None):
                         millis, score, _ = raw["sort"]
                         hits[record_id] = _hit(raw, millis, shown=score > 0)
-                if len(raws) < asked:  # else copies may have crowded records out
+                if len(raws) < asked:  # a full answer may hold one record twice and lack another
                     break
         return hits
 
     def by_date(self, query: Query, tie_breaker: str, after: Position, size: int) -> list[Hit]:
-        """The next hits that are shown."""
+        """The next hits that the search class shows, by date."""
         sort = [_by(self._date), _by_key(tie_breaker)]
         more: dict[str, Any] = {"search_after": list(after)} if after else {}
         raws = self._search(all_of(self._shown, query), sort, size, True, **more)
         return [_hit(raw, raw["sort"][0], shown=True) for raw in raws]
 
     def between(self, start: Stamp | None, end: Stamp | None) -> Query:
-        """The query for at least a range of datestamps. A document with none counts as from 1970.
+        """The query for a range of dates, or slightly more. An undated document counts as 1970.
 
         Elasticsearch refuses a bound before 1970 and, on nanosecond dates, one after 2262.
         """
@@ -189,8 +189,8 @@ class RecordIndex:
                 stamps += [raw["sort"][0] * 1000 for raw in raws]
         return 0 if self.count(lacking(self._date)) else min(stamps, default=None)
 
-    def settle(self) -> list[Shard]:
-        """The shards, with every write up to its checkpoint made searchable."""
+    def checkpoints(self) -> list[Shard]:
+        """Read each shard's checkpoint, then refresh so that all writes up to it are searchable."""
         indices = self._settings()
         stats = self._ask(self.client.indices.stats, metric="docs", level="shards")
         shards = []
@@ -206,7 +206,7 @@ class RecordIndex:
         return shards
 
     def written(self, shard: Shard, after: int, query: Query = EVERYTHING) -> Iterator[list[Hit]]:
-        """A shard's documents, shown or not and without content, in the order of their writes."""
+        """A shard's hits after a sequence number, in order; hidden ones too, and no documents."""
         settled = all_of(query, {"range": {"_seq_no": {"lte": shard.checkpoint}}})
         while after < shard.checkpoint:
             rest = all_of(settled, written_after(shard.index, after))
@@ -226,11 +226,11 @@ class RecordIndex:
         query: Query,
         sort: Sequence[Any],
         size: int,
-        source: bool | str,
+        fields: bool | str,
         shard: int | None = None,
         **more: Any,
     ) -> list[dict[str, Any]]:
-        body = {"query": query, "sort": sort, "size": size, "_source": source, **more}
+        body = {"query": query, "sort": sort, "size": size, "_source": fields, **more}
         body |= {"seq_no_primary_term": True, "version": True, "track_total_hits": False}
         try:
             reply = self._ask(self.client.search, body=body, **_only(shard))
@@ -262,10 +262,10 @@ def _only(shard: int | None) -> dict[str, str]:
 
 
 def _hit(raw: Mapping[str, Any], millis: int, shown: bool) -> Hit:
-    source = raw.get("_source", {}) if shown else {}
+    document = raw.get("_source", {}) if shown else {}
     return Hit(
         *(raw["_id"], raw["_index"], raw["_seq_no"], raw["_version"], millis * 1000),
-        *(raw["sort"], shown, source),
+        *(raw["sort"], shown, document),
     )
 
 

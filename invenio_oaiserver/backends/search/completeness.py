@@ -1,6 +1,6 @@
-"""Telling an index that is lost or being refilled from one out of which a few records were taken.
+"""Telling a lost or half-filled index from one whose app has removed a few records.
 
-The first must never pass for deletions, nor for the end of a list.
+A lost index must never be reported as deletions, or as the end of a list.
 """
 
 from collections.abc import Collection
@@ -12,8 +12,8 @@ from ...errors import UnavailableError
 from ...ledger import read, statistics
 from ...ledger.lock import clock
 from ...ledger.read import View
-from .place import Outset
-from .survey import Survey
+from .context import SearchContext
+from .list_position import HarvestStart
 
 MOST_FEW = 100
 
@@ -26,36 +26,36 @@ def is_few(missing: int, live: int) -> bool:
     return missing <= max(1, min(live // 4, MOST_FEW))
 
 
-def require_indexed(survey: Survey, absent: Collection[UUID]) -> None:
-    """Raise UnavailableError unless the index may well lack these live items on purpose."""
-    if not (missing := survey.unexplained(absent)):
+def require_indexed(context: SearchContext, absent: Collection[UUID]) -> None:
+    """Raise UnavailableError unless the app seems to have removed these live items on purpose."""
+    if not (missing := context.unexplained(absent)):
         return
-    live, indexed = statistics.count_items(deleted=False), survey.index.count(hidden_too=True)
+    live, indexed = statistics.count_items(deleted=False), context.index.count(hidden_too=True)
     if (
-        survey.backend.repository.standalone  # nobody else takes documents out of its index
-        or survey.is_rebuilt
-        or survey.progress.missing
+        context.backend.repository.standalone  # nobody else takes documents out of its index
+        or context.is_rebuilt
+        or context.progress.missing
         or not indexed
         or not is_few(max(len(missing), live - indexed), live)
     ):
         raise UnavailableError(_INCOMPLETE)
 
 
-def outset_of(survey: Survey) -> Outset | None:
-    """What a harvest must remember if there is no ledger to tell what the index lacks."""
-    if survey.is_following:
+def harvest_start(context: SearchContext) -> HarvestStart | None:
+    """What a harvest must remember to notice a shrinking index before the reconciler has run."""
+    if context.ledger_is_filled:
         return None
-    return Outset(clock(), _checksum(survey), survey.index.count(hidden_too=True))
+    return HarvestStart(clock(), _checksum(context), context.index.count(hidden_too=True))
 
 
-def require_no_fewer(survey: Survey, outset: Outset) -> None:
+def require_no_fewer(context: SearchContext, start: HarvestStart) -> None:
     """Raise UnavailableError if the index has lost documents since a harvest began."""
-    lost = outset.documents - survey.index.count(hidden_too=True)
+    lost = start.documents - context.index.count(hidden_too=True)
     if lost > 0:
-        lost -= read.count(Selection("", start=outset.at), _ONLY_DELETED)
-    if lost > 0 and (_checksum(survey) != outset.indices or not is_few(lost, outset.documents)):
+        lost -= read.count(Selection("", start=start.at), _ONLY_DELETED)
+    if lost > 0 and (_checksum(context) != start.indices or not is_few(lost, start.documents)):
         raise UnavailableError(_INCOMPLETE)
 
 
-def _checksum(survey: Survey) -> int:
-    return crc32(" ".join(sorted(survey.identities.values())).encode())
+def _checksum(context: SearchContext) -> int:
+    return crc32(" ".join(sorted(context.identities.values())).encode())

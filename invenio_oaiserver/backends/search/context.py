@@ -1,4 +1,4 @@
-"""What indexed documents mean: their identifiers and sets, and why some are not there."""
+"""Interpreting hits: their identifiers and sets, and why the index lacks a record."""
 
 import logging
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -23,8 +23,8 @@ logger = logging.getLogger(__name__)
 Found = tuple[Hit, ExposedRecord]
 
 
-class Survey:
-    """The index and the reconciler's notes, for one request or one step of work."""
+class SearchContext:
+    """The index and the reconciler's progress, for one request or one step of work."""
 
     def __init__(self, backend: Backend, patterns: ClusterPatterns) -> None:
         self.backend = backend
@@ -44,8 +44,8 @@ class Survey:
         return sorted(self.identities.values()) != self.progress.indices
 
     @property
-    def is_following(self) -> bool:
-        """Whether the ledger follows the index. Until it does, every live record is in the tail."""
+    def ledger_is_filled(self) -> bool:
+        """Whether the ledger holds the live items. Until it does, lists read only the index."""
         return self.progress.ran is not None or self.backend.repository.standalone
 
     @cached_property
@@ -54,8 +54,8 @@ class Survey:
         names = ("RECORD_SETS_FETCHER", "SET_RECORDS_QUERY_FETCHER")
         return not all(map(self.settings.is_default, names))
 
-    def is_taken_in(self, hit: Hit) -> bool:
-        """Whether the reconciler has seen this very write of a document."""
+    def is_reconciled(self, hit: Hit) -> bool:
+        """Whether the reconciler has processed this version of a document."""
         return hit.seq_no <= self.progress.mark(self.identities.get(hit.index))
 
     def digest(self, document: Document) -> bytes:
@@ -63,7 +63,7 @@ class Survey:
         date, unharvested = self.settings.text("LAST_UPDATE_KEY"), self._unharvested
         if unharvested.isdisjoint(document):
             return digest(document, date)
-        # A field of such a name may as well be the record's own, so every save counts.
+        # A field of that name may be real content in another app, so include the record's date.
         return digest({**document, "": document.get(date)}, date, *unharvested)
 
     @cached_property
@@ -71,18 +71,18 @@ class Survey:
         is_own = self.backend.repository.standalone  # it adds nothing to what it indexes
         return frozenset(() if is_own else self.settings["UNHARVESTED_FIELDS"])
 
-    def sources(self, hits: Iterable[Hit]) -> list[Found]:
-        """The hits that are shown and have an identifier."""
+    def exposed(self, hits: Iterable[Hit]) -> list[Found]:
+        """The hits that are shown and have an identifier, each with its exposed record."""
         fetch = self.settings.imported("ID_FETCHER")
         with anonymously():
             named = [(hit, self._identifier(fetch, hit)) for hit in hits if hit.shown]
         return [
-            (hit, ExposedRecord(name, hit.record_id, hit.source)) for hit, name in named if name
+            (hit, ExposedRecord(name, hit.record_id, hit.document)) for hit, name in named if name
         ]
 
     def _identifier(self, fetch: Callable[[str, Document], Any], hit: Hit) -> str | None:
         try:
-            identifier = str(fetch(hit.id, hit.source).pid_value)
+            identifier = str(fetch(hit.id, hit.document).pid_value)
         except Exception as error:
             if self.backend.is_outage(error):
                 raise
@@ -98,12 +98,12 @@ class Survey:
         with anonymously():
             return [set(filter(is_spec, fetch(document) or ())) for document in documents]
 
-    def header_sets(self, sources: Sequence[ExposedRecord]) -> list[list[str]]:
+    def header_sets(self, records: Sequence[ExposedRecord]) -> list[list[str]]:
         """All sets of each record, as its header lists them."""
         repository = self.backend.repository
-        sets = self.sets(repository.catalog(), [source.document for source in sources])
-        pairs = zip(self.backend.with_links(sources), sets, strict=True)
-        return [sorted({*specs, *repository.addon.sets_of(source)}) for source, specs in pairs]
+        sets = self.sets(repository.catalog(), [record.document for record in records])
+        pairs = zip(self.backend.with_links(records), sets, strict=True)
+        return [sorted({*specs, *repository.addon.sets_of(record)}) for record, specs in pairs]
 
     def retracted(self, rows: Iterable[ItemRow]) -> set[UUID]:
         """The records that the database has withdrawn, whatever a lagging index shows."""
@@ -119,10 +119,10 @@ class Survey:
         }
 
     def unretracted(self, found: Sequence[Found], rows: Iterable[ItemRow]) -> list[Found]:
-        """The hits without those that the database has withdrawn, by the ledger's rows."""
-        names = {(source.identifier, source.record_id.bytes) for _, source in found}
+        """Drop the hits whose ledger rows say that the database has withdrawn them."""
+        names = {(record.identifier, record.record_id.bytes) for _, record in found}
         retracted = self.retracted(row for row in rows if (row.identifier, row.record_key) in names)
-        return [(hit, source) for hit, source in found if source.record_id not in retracted]
+        return [(hit, record) for hit, record in found if record.record_id not in retracted]
 
     def unexplained(self, absent: Collection[UUID]) -> set[UUID]:
         """Of the records that the index lacks, those that the database does not show as gone."""

@@ -35,7 +35,7 @@ def cluster_errors() -> Iterator[None]:
 
 
 def whole(response: dict[str, Any]) -> dict[str, Any]:
-    """Give a response back, or raise `UnavailableError` if it may lack a part of the answer."""
+    """Return the response, or raise `UnavailableError` if it may lack a part of the answer."""
     if response.get("timed_out"):
         raise UnavailableError("The search cluster timed out before it had the whole answer.")
     shards = response.get("_shards", {})

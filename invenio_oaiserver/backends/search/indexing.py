@@ -48,7 +48,7 @@ def index_records(
 def _send(
     index: RecordIndex, documents: Mapping[UUID, Document | None], versions: Mapping[UUID, int]
 ) -> list[UUID]:
-    """One bulk request. Gives the records of which the index has a later version."""
+    """One bulk request. Returns the records of which the index has a later version."""
     lines: list[Any] = []
     for record_id, document in documents.items():
         action: dict[str, Any] = {"_id": str(record_id)}

@@ -1,4 +1,4 @@
-"""A harvest's place in a list, as its resumption token carries it."""
+"""A harvest's position in a list, as its resumption token carries it."""
 
 from dataclasses import dataclass
 
@@ -8,8 +8,8 @@ from ...ledger.read import START
 
 
 @dataclass(frozen=True, slots=True)
-class Outset:
-    """How things stood when a harvest began that the ledger does not guide."""
+class HarvestStart:
+    """The state of the index when a harvest began before the reconciler's first run."""
 
     at: Stamp
     indices: int  # a checksum of their UUIDs
@@ -17,25 +17,25 @@ class Outset:
 
 
 @dataclass(slots=True)
-class Place:
-    """The last item that was given of each part of a list."""
+class ListPosition:
+    """The last item that was served from each part of a list."""
 
-    outset: Outset | None  # None: the ledger holds the live items too
+    start: HarvestStart | None  # None: the ledger holds the live items too
     in_ledger: tuple[int, int] = START
-    in_tail: Position = ()  # the field that breaks ties, then the hit's two sort values
+    in_index: Position = ()  # the field that breaks ties, then the hit's two sort values
 
     def to_position(self) -> Position:
-        """The place as plain values."""
-        outset = self.outset
-        start = (outset.at, outset.indices, outset.documents) if outset else (0, 0, 0)
-        return (*start, *self.in_ledger, *self.in_tail)
+        """The position as plain values."""
+        start = self.start
+        numbers = (start.at, start.indices, start.documents) if start else (0, 0, 0)
+        return (*numbers, *self.in_ledger, *self.in_index)
 
     @classmethod
-    def from_position(cls, position: Position) -> "Place":
-        """The reverse. Raises PositionError for values from elsewhere."""
+    def from_position(cls, position: Position) -> "ListPosition":
+        """Read plain values. Raises PositionError if `to_position` did not make them."""
         match position:
-            case (int(at), int(indices), int(documents), int(stamp), int(item_id), *tail):
-                if [type(value) for value in tail] in ([], [str, int, str]):
-                    outset = Outset(at, indices, documents) if at else None
-                    return cls(outset, (stamp, item_id), tail)
+            case (int(at), int(indices), int(documents), int(stamp), int(item_id), *rest):
+                if [type(value) for value in rest] in ([], [str, int, str]):
+                    start = HarvestStart(at, indices, documents) if at else None
+                    return cls(start, (stamp, item_id), rest)
         raise PositionError

@@ -18,8 +18,8 @@ from ...ledger.write import ItemRow, find_rows
 from ...provider import OAIIDProvider
 from .cluster import Hit, having
 from .completeness import require_indexed
+from .context import SearchContext
 from .mapping import tie_breaker
-from .survey import Survey
 
 logger = logging.getLogger(__name__)
 
@@ -37,60 +37,62 @@ class _Copy:
         return self.stamp // 1000 < other.stamp // 1000  # the index keeps milliseconds
 
 
-def look_up(survey: Survey, identifier: str, view: View) -> Item | None:
+def look_up(context: SearchContext, identifier: str, view: View) -> Item | None:
     """The item as it is now; a deleted one if the ledger knows it and it is no longer shown."""
     row = next(iter(find_rows("identifier", [identifier])), None)
-    hits = _claimants(survey, identifier, row)
+    hits = _claimants(context, identifier, row)
     for record_id, hit in hits.items():
         own_row = row if row and row.record_key == record_id.bytes else None
-        if _is_ruled_out(survey, hit, own_row):
+        if _is_ruled_out(context, hit, own_row):
             continue
-        indexed = _indexed(survey, identifier, hit)
-        if copy := _to_serve(survey, identifier, record_id, indexed):
-            source = ExposedRecord(identifier, record_id, copy.document)
-            return _live(survey, source, _datestamp(survey, copy, indexed, row), own_row, view)
+        indexed = _indexed(context, identifier, hit)
+        if copy := _to_serve(context, identifier, record_id, indexed):
+            record = ExposedRecord(identifier, record_id, copy.document)
+            return _live(context, record, _datestamp(context, copy, indexed, row), own_row, view)
     if row and not row.deleted and hits[record_id := UUID(bytes=row.record_key)] is None:
-        require_indexed(survey, [record_id])
+        require_indexed(context, [record_id])
     listed = read.get(identifier, view) if view.deletions else None
     if listed:
         listed.deleted = True
     return listed
 
 
-def _claimants(survey: Survey, identifier: str, row: ItemRow | None) -> dict[UUID, Hit | None]:
+def _claimants(
+    context: SearchContext, identifier: str, row: ItemRow | None
+) -> dict[UUID, Hit | None]:
     """The records that may have this identifier, each with its indexed document."""
-    c, index = PersistentIdentifier.__table__.c, survey.index
+    c, index = PersistentIdentifier.__table__.c, context.index
     is_it = (c.pid_type == OAIIDProvider.pid_type) & (c.pid_value == identifier)
     minted = execute(sa.select(c.object_uuid).where(is_it)).scalar()
     held = UUID(bytes=row.record_key) if row else None
     if known := [record_id for record_id in (minted, held) if record_id]:
-        hits = index.fetch(set(known), source=True)
+        hits = index.fetch(set(known), documents=True)
         return {record_id: hits.get(record_id) for record_id in known}
     found = index.by_date(having("_oai.id", identifier), tie_breaker(index), (), _MOST_LOOKALIKES)
-    return {hit.record_id: hit for hit in found if tagged_id(hit.source) == identifier}
+    return {hit.record_id: hit for hit in found if tagged_id(hit.document) == identifier}
 
 
-def _is_ruled_out(survey: Survey, hit: Hit | None, row: ItemRow | None) -> bool:
+def _is_ruled_out(context: SearchContext, hit: Hit | None, row: ItemRow | None) -> bool:
     """Whether the database has withdrawn the record, or the host's search class hides it."""
-    if row and survey.retracted([row]):
+    if row and context.retracted([row]):
         return True
     was_last_seen_hidden = not hit.shown if hit else row is not None and row.deleted
-    return was_last_seen_hidden and not survey.settings.is_default("SEARCH_CLS")
+    return was_last_seen_hidden and not context.settings.is_default("SEARCH_CLS")
 
 
-def _indexed(survey: Survey, identifier: str, hit: Hit | None) -> _Copy | None:
+def _indexed(context: SearchContext, identifier: str, hit: Hit | None) -> _Copy | None:
     """The index's copy, if it is shown under this identifier."""
-    for shown, source in survey.sources([hit] if hit else []):
-        if source.identifier == identifier:
-            return _Copy(shown.source, shown.stamp)
+    for shown, exposed in context.exposed([hit] if hit else []):
+        if exposed.identifier == identifier:
+            return _Copy(shown.document, shown.stamp)
     return None
 
 
 def _to_serve(
-    survey: Survey, identifier: str, record_id: UUID, indexed: _Copy | None
+    context: SearchContext, identifier: str, record_id: UUID, indexed: _Copy | None
 ) -> _Copy | None:
-    """What a host's own fetcher gives; else the newer of the database's copy and the index's."""
-    settings = survey.settings
+    """The copy from a host's own fetcher; else the newer of the database's copy and the index's."""
+    settings = context.settings
     has_own_fetcher = not settings.is_default("GETRECORD_FETCHER")
     if not has_own_fetcher and not settings.is_default("SEARCH_CLS"):
         return indexed  # nothing has said that the database's copy may be shown
@@ -100,7 +102,7 @@ def _to_serve(
     except PersistentIdentifierError:  # how a fetcher refuses
         return None
     except Exception as error:
-        if survey.backend.is_outage(error):
+        if context.backend.is_outage(error):
             raise
         logger.debug("The fetcher does not give record %s: %r", record_id, error)
         return indexed
@@ -111,25 +113,27 @@ def _to_serve(
     return fetched if indexed is None or indexed.is_older_than(fetched) else indexed
 
 
-def _datestamp(survey: Survey, copy: _Copy, indexed: _Copy | None, row: ItemRow | None) -> Stamp:
-    """As in a list: the ledger's, unless there is a later change that it has not taken in."""
+def _datestamp(
+    context: SearchContext, copy: _Copy, indexed: _Copy | None, row: ItemRow | None
+) -> Stamp:
+    """As in a list: the ledger's, unless there is a later change that is not reconciled."""
     if row is None:
         return copy.stamp
-    is_taken_in = (
+    is_reconciled = (
         indexed is not None
         and not indexed.is_older_than(copy)
-        and row.digest == survey.digest(indexed.document)
+        and row.digest == context.digest(indexed.document)
     )
-    return row.stamp if is_taken_in else max(copy.stamp, row.stamp)
+    return row.stamp if is_reconciled else max(copy.stamp, row.stamp)
 
 
 def _live(
-    survey: Survey, source: ExposedRecord, stamp: Stamp, row: ItemRow | None, view: View
+    context: SearchContext, record: ExposedRecord, stamp: Stamp, row: ItemRow | None, view: View
 ) -> Item:
     """The ledger's item, with its stored rendition, if that is of this very document."""
-    [sets] = survey.header_sets([source])
-    is_held = row and (row.digest, row.sets.split()) == (survey.digest(source.document), sets)
-    listed = read.get(source.identifier, view) if is_held else None
-    item = listed or Item(source.identifier, stamp, " ".join(sets), False, source.record_id.bytes)
-    item.document = source.document
+    [sets] = context.header_sets([record])
+    is_held = row and (row.digest, row.sets.split()) == (context.digest(record.document), sets)
+    listed = read.get(record.identifier, view) if is_held else None
+    item = listed or Item(record.identifier, stamp, " ".join(sets), False, record.record_id.bytes)
+    item.document = record.document
     return item

@@ -3,13 +3,13 @@
 from ...core.tags import tagged_id
 from ...errors import SettingError
 from .cluster import RecordIndex, lacking
-from .survey import Survey
+from .context import SearchContext
 
 _TIE_BREAKERS = ("_oai.id", "_oai.id.keyword", "uuid")
 
 
 def tie_breaker(index: RecordIndex) -> str:
-    """A field that tells apart hits with one date. `_id` is last, as it fills the heap."""
+    """The field that orders hits of equal date. `_id` is the last resort, as it fills the heap."""
     fields = index.fields(_TIE_BREAKERS)
     for name in _TIE_BREAKERS:
         kinds = fields.get(name, {})
@@ -19,25 +19,25 @@ def tie_breaker(index: RecordIndex) -> str:
     return "_id"
 
 
-def check_mapping(survey: Survey) -> None:
+def check_mapping(context: SearchContext) -> None:
     """Raise SettingError, saying what to change, for a mapping that cannot work."""
-    index = survey.index
+    index = context.index
     index.check_date()
-    if survey.settings.is_default("SEARCH_CLS") and _hides_identifiers(index):
+    if context.settings.is_default("SEARCH_CLS") and _hides_identifiers(index):
         raise SettingError(
             f"The index {index.name} holds records whose '_oai.id' it cannot search, so they are"
             " not listed. Map '_oai' as an object and '_oai.id' as a keyword, and reindex."
         )
 
 
-def mapping_problems(survey: Survey) -> list[str]:
-    """What is wrong with the mapping, though it may not keep lists from working."""
+def mapping_problems(context: SearchContext) -> list[str]:
+    """Messages about faults of the mapping, including those with which lists still work."""
     try:
-        check_mapping(survey)
+        check_mapping(context)
     except SettingError as error:
         return [str(error)]
-    date = survey.settings.text("LAST_UPDATE_KEY")
-    if undated := survey.index.count(lacking(date)):
+    date = context.settings.text("LAST_UPDATE_KEY")
+    if undated := context.index.count(lacking(date)):
         return [
             f"{undated:,} records have no indexed {date!r}, so they count as from 1970 until they"
             " change and the reconciler stamps them. Map it as a date and reindex, or name a date"

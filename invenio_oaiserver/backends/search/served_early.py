@@ -1,4 +1,4 @@
-"""Records of which a harvester was shown something other than what the ledger holds.
+"""Records served early: a harvester saw a state of them that the ledger does not hold yet.
 
 Noting them is the one write that a read makes. Without it, a record that is harvested and then
 hidden or changed back before the reconciler's next run would stay wrong in that harvester for good.
@@ -18,7 +18,7 @@ from ...ledger.tables import served_early
 
 
 @dataclass(frozen=True, slots=True)
-class Sighting:
+class ServedEarly:
     """A row of ``oaiserver_sighting``."""
 
     record_key: bytes
@@ -32,11 +32,11 @@ class Sighting:
         return UUID(bytes=self.record_key)
 
 
-def note_sightings(items: Iterable[Item]) -> None:
+def note_served_early(items: Iterable[Item]) -> None:
     """Have the reconciler restamp these records, whatever it finds."""
     specs = {(item.record_key, item.identifier): item.specs for item in items}
     if specs:
-        rows = [asdict(Sighting(*key, specs[key], uuid4().hex)) for key in sorted(specs)]
+        rows = [asdict(ServedEarly(*key, specs[key], uuid4().hex)) for key in sorted(specs)]
         execute_many(_upsert_keeping_sets(), rows)
         db.session.commit()
 
@@ -48,24 +48,24 @@ def _upsert_keeping_sets() -> sa.Executable:
     return upsert(served_early, sets=sa.func.trim(earlier.concat(new)))
 
 
-def sightings() -> Iterator[list[Sighting]]:
-    """All of them, in chunks."""
+def read_served_early() -> Iterator[list[ServedEarly]]:
+    """All records that were served early, in chunks."""
     key, after = (served_early.c.record_key, served_early.c.identifier), (b"", "")
     query = sa.select(served_early).order_by(*key).limit(CHUNK)
     while rows := execute(query.where(sa.tuple_(*key) > after)).all():
         after = rows[-1].record_key, rows[-1].identifier
-        yield [Sighting(*row) for row in rows]
+        yield [ServedEarly(*row) for row in rows]
 
 
-def forget(settled: Iterable[Sighting]) -> None:
-    """Delete sightings, unless they were made again meanwhile."""
+def forget(reconciled: Iterable[ServedEarly]) -> None:
+    """Delete rows, except those whose records were served early again meanwhile."""
     c = served_early.c
     same = (c.record_key == sa.bindparam("key")) & (c.nonce == sa.bindparam("once"))
-    rows = [{"key": each.record_key, "once": each.nonce} for each in settled]
+    rows = [{"key": each.record_key, "once": each.nonce} for each in reconciled]
     execute_many(served_early.delete().where(same), rows)
 
 
-def sets_seen(some: Iterable[Sighting]) -> dict[str, set[str]]:
+def sets_seen(some: Iterable[ServedEarly]) -> dict[str, set[str]]:
     """For each identifier, the sets that it was seen in."""
     seen_in = defaultdict[str, set[str]](set)
     for each in some:

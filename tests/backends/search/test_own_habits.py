@@ -187,7 +187,7 @@ def test_record_that_was_never_public_leaves_no_trace_whoever_asks(depot, reconc
     assert (depot.harvest(), depot.stamps()) == ([], {})
 
 
-def test_record_harvested_from_the_tail_and_restricted_before_the_next_run_is_deleted(depot):
+def test_record_served_early_and_restricted_before_the_next_run_is_deleted(depot):
     depot.add_set("physics", "community:physics")
     depot.upkeep()
     depot.deposit("brief", community="physics")

@@ -78,7 +78,7 @@ def test_nothing_is_lost_while_it_stops(host, resumes_in_a_harvest):
     assert mirror.update() == shown
 
 
-def test_harvest_is_whole_when_the_tail_is_taken_in_under_it(host):
+def test_harvest_is_whole_when_records_are_reconciled_during_it(host):
     host.upkeep()
     fill(host, NAMES)
     assert Mirror(host).update(host.upkeep) == TITLES
@@ -177,7 +177,7 @@ def test_sets_follow_the_mapping_of_an_alias_that_has_just_moved(host):
     assert [each.sets for each in host.harvest()] == [["higgs"]]
 
 
-def test_documents_whose_ids_are_no_uuids_stay_in_the_tail(host):
+def test_documents_whose_ids_are_no_uuids_are_listed_from_the_index(host):
     fill(host, NAMES)
     document = {"_oai": {"id": PREFIX + "odd"}, "_updated": LONG_AGO, "title": "Odd"}
     host.cluster.index(index=host.index, id="17", body=document, refresh=True)

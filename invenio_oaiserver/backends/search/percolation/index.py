@@ -1,4 +1,4 @@
-"""The index that holds the sets' queries, kept in the image of the record index."""
+"""The index that holds the sets' queries, with the record index's mapping and analyzers."""
 
 import hashlib
 import json
@@ -13,8 +13,8 @@ from invenio_search.engine import search
 from ....errors import SettingError, UnavailableError
 from ....ledger.sql import chunks
 from ..failures import is_temporary
-from .fitting import Target, bare_fields
 from .mappings import Json, field_types, merge
+from .query_rewrite import Target, bare_fields
 
 logger = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ _COPIED_SETTINGS = ("analysis", "similarity", "mapping", "max_ngram_diff", "max_
 
 
 class Stale(Exception):
-    """The index is no longer as it was last seen: look again, and repeat."""
+    """The index has changed since it was described. Describe it again, and retry."""
 
 
 @dataclass(frozen=True)
@@ -68,18 +68,20 @@ class Index:
 class Layout:
     """The index where queries are stored, and the record index if there is one."""
 
-    home: Index
+    percolators: Index
     records: Index | None
 
     @cached_property
     def fingerprint(self) -> str:
-        """Name all that decides under which terms the percolator files a query."""
-        return digest([self.home.settings["uuid"], self.home.mapping.get("properties")])
+        """A hash of everything that decides how the percolator indexes a query."""
+        return digest(
+            [self.percolators.settings["uuid"], self.percolators.mapping.get("properties")]
+        )
 
     @cached_property
     def target(self) -> Target:
         listed = self.records.default_fields if self.records else []
-        return Target(listed or bare_fields(self.home.types), self.home.types)
+        return Target(listed or bare_fields(self.percolators.types), self.percolators.types)
 
 
 def digest(value: Any) -> str:
@@ -101,34 +103,36 @@ class PercolatorIndex:
         found = [i for i in self._describe(self._record_index) if i.name != self._dedicated_name]
         return reduce(_join, found) if found else None
 
-    def look(self) -> tuple[Index | None, Index | None]:
-        """Describe the index for queries and the record index, changing nothing."""
+    def describe(self) -> tuple[Index | None, Index | None]:
+        """Describe the percolator index and the record index, changing nothing."""
         records = self.records()
         if found := self._describe(self._dedicated_name):
             return found[0], records
         if records and not self._dedicated:
             return self._describe(records.name)[0], records
-        # Not even when queries are to live in the record index do we make it: that is the app's.
+        # Only the app creates the record index, even if the queries are to live in it.
         return None, records
 
     def prepare(self, known: Layout | None) -> Layout:
         """Bring the index in line with the record index, unless both are as last `known`."""
-        home, records = self.look()
-        if known and (home, records) == (known.home, known.records):
+        percolators, records = self.describe()
+        if known and (percolators, records) == (known.percolators, known.records):
             return known
-        if home is None:
+        if percolators is None:
             self._create(records, {})
-        elif records and home.name == records.name:
-            self._client.indices.put_mapping(index=home.name, body=_with_own_fields({}, records))
-        elif not self._extend(home, records):
-            self._replace(home, records)
+        elif records and percolators.name == records.name:
+            self._client.indices.put_mapping(
+                index=percolators.name, body=_with_own_fields({}, records)
+            )
+        elif not self._extend(percolators, records):
+            self._replace(percolators, records)
         return self._confirm(records)
 
     def learn(self, layout: Layout, documents: Iterable[Json]) -> None:
         """Let dynamic mapping add the fields of these documents, and store none of them."""
         # The cluster maps a document before it tests the condition, which never holds.
         action = {"index": {"_id": "oaiset:never-stored", "if_seq_no": 0, "if_primary_term": 1}}
-        self.bulk(layout.home.name, ((action, document) for document in documents))
+        self.bulk(layout.percolators.name, ((action, document) for document in documents))
 
     def bulk(self, name: str, writes: Iterable[tuple[Json, Json]]) -> dict[str, Any]:
         """Send actions with their documents. Give the reason for each id that was refused."""
@@ -147,18 +151,20 @@ class PercolatorIndex:
 
     def _confirm(self, expected: Index | None) -> Layout:
         """Read both indices back, as another process may have changed either meanwhile."""
-        home, records = self.look()
-        if home is None:
+        percolators, records = self.describe()
+        if percolators is None:
             raise Stale
-        if records is None or records.name != home.name:  # the queries have an index to themselves
+        if (
+            records is None or records.name != percolators.name
+        ):  # the queries have an index to themselves
             if records != expected:
                 raise Stale
-            self._leave_aliases(home, records)
-            if records and not records.types.items() <= home.types.items():
+            self._leave_aliases(percolators, records)
+            if records and not records.types.items() <= percolators.types.items():
                 raise Stale
-        if home.types.get(f"{OWN}.query") != "percolator":
+        if percolators.types.get(f"{OWN}.query") != "percolator":
             raise Stale
-        return Layout(home, records)
+        return Layout(percolators, records)
 
     def _describe(self, name: str) -> list[Index]:
         found = self._client.indices.get(index=name, ignore_unavailable=True, allow_no_indices=True)
@@ -174,7 +180,7 @@ class PercolatorIndex:
             limits = records.settings.get("mapping", {})
             most = int(limits.get("total_fields", {}).get("limit", 1000)) + 100  # ours besides
             settings["mapping"] = limits | {"total_fields": {"limit": most}}
-        body = {"settings": {"index": settings}, "mappings": _image(records)}
+        body = {"settings": {"index": settings}, "mappings": _copied_mapping(records)}
         try:
             self._client.indices.create(index=self._dedicated_name, body=body)
         except search.RequestError as error:
@@ -183,38 +189,40 @@ class PercolatorIndex:
                     f"The index {self._dedicated_name} cannot be made with the mapping of "
                     f"{self._record_index}; check the index templates that match it: {error}"
                 ) from error
-        for home in self._describe(self._dedicated_name):
-            self._leave_aliases(home, records)
+        for percolators in self._describe(self._dedicated_name):
+            self._leave_aliases(percolators, records)
 
-    def _extend(self, home: Index, records: Index | None) -> bool:
-        if records and not _analyses_alike(home.settings, records.settings):
+    def _extend(self, percolators: Index, records: Index | None) -> bool:
+        if records and not _analyses_alike(percolators.settings, records.settings):
             return False
         try:
-            self._client.indices.put_mapping(index=home.name, body=_image(records))
+            self._client.indices.put_mapping(index=percolators.name, body=_copied_mapping(records))
         except search.RequestError:
             return False
         return True
 
-    def _replace(self, home: Index, records: Index | None) -> None:
+    def _replace(self, percolators: Index, records: Index | None) -> None:
         """Make the index anew, as neither a field's type nor an analyzer can be changed."""
-        logger.warning("Remaking %s, which differs from %s", home.name, self._record_index)
+        logger.warning("Remaking %s, which differs from %s", percolators.name, self._record_index)
         kept: Sequence[Json] = []
-        if home.types.get("query") == "percolator":
+        if percolators.types.get("query") == "percolator":
             body = {"query": {"bool": {"must_not": {"exists": {"field": f"{OWN}.key"}}}}}
-            self._client.indices.refresh(index=home.name)
-            kept = list(search.helpers.scan(self._client, body, index=home.name))
-        if self._describe(home.name) != [home]:
+            self._client.indices.refresh(index=percolators.name)
+            kept = list(search.helpers.scan(self._client, body, index=percolators.name))
+        if self._describe(percolators.name) != [percolators]:
             raise Stale  # another process has been quicker
-        self._client.indices.delete(index=home.name)
-        self._create(records, {"percolator": home.settings.get("percolator", {})})
+        self._client.indices.delete(index=percolators.name)
+        self._create(records, {"percolator": percolators.settings.get("percolator", {})})
         writes = (({"create": {"_id": hit["_id"]}}, hit["_source"]) for hit in kept)
         self.bulk(self._dedicated_name, writes)
 
-    def _leave_aliases(self, home: Index, records: Index | None) -> None:
+    def _leave_aliases(self, percolators: Index, records: Index | None) -> None:
         """Undo what an index template for `records*` does to `records-percolators`."""
-        shared = home.aliases & {self._record_index, *(records.aliases if records else ())}
+        shared = percolators.aliases & {self._record_index, *(records.aliases if records else ())}
         if shared:
-            self._client.indices.delete_alias(index=home.name, name=sorted(shared), ignore=404)
+            self._client.indices.delete_alias(
+                index=percolators.name, name=sorted(shared), ignore=404
+            )
 
 
 def _join(first: Index, second: Index) -> Index:
@@ -222,7 +230,7 @@ def _join(first: Index, second: Index) -> Index:
     return Index(first.name, mapping, settings, first.aliases | second.aliases)
 
 
-def _image(records: Index | None) -> Json:
+def _copied_mapping(records: Index | None) -> Json:
     if records is None:
         return _with_own_fields({}, None)
     copied = (*_MAPPING_DEFAULTS, "dynamic_date_formats")
@@ -237,7 +245,7 @@ def _with_own_fields(mapping: Json, records: Index | None) -> Json:
     return mapping | {"properties": mapping.get("properties", {}) | own}
 
 
-def _analyses_alike(home: Json, records: Json) -> bool:
+def _analyses_alike(percolators: Json, records: Json) -> bool:
     def essence(settings: Json) -> dict[tuple[str, str], Any]:
         parts = settings.get("analysis", {})
         named = {(part, name): parts[part][name] for part in parts for name in parts[part]}
@@ -246,5 +254,5 @@ def _analyses_alike(home: Json, records: Json) -> bool:
         flags = {("mapping", flag): lenience.get(flag) for flag in ("coerce", "ignore_malformed")}
         return defaults | named | flags
 
-    ours = essence(home)
+    ours = essence(percolators)
     return all(ours.get(key) == value for key, value in essence(records).items())

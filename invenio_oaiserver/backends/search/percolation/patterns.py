@@ -1,4 +1,4 @@
-"""What the search back end asks about set patterns."""
+"""Checking set patterns, turning them into queries, and matching documents against them."""
 
 import logging
 import threading
@@ -15,11 +15,11 @@ from ....sets.patterns import check_limits
 from ....sets.patterns.fields import UNINDEXED_FIELDS
 from ..failures import cluster_errors
 from ..queries import parse_pattern
-from .fitting import NOTHING, Target, bare_fields, fit, is_plain
 from .index import Index, Layout, PercolatorIndex, Stale
 from .mappings import Indexed, Json
-from .stored import StoredQueries, legacy_id, legacy_writes
-from .trial import is_past_limit, objections
+from .query_rewrite import NOTHING, Target, bare_fields, is_plain, rewrite
+from .query_validation import is_past_limit, query_errors
+from .stored_queries import StoredQueries, legacy_id, legacy_writes
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -44,26 +44,26 @@ class ClusterPatterns:
 
     def check(self, pattern: str) -> None:
         """Raise `PatternError` for a syntax error or a limit. The cluster need not be up."""
-        query = fit(self._parse(pattern), Target())
+        query = rewrite(self._parse(pattern), Target())
         if not is_plain(query):
             with suppress(UnavailableError), cluster_errors():
-                _, objection = self._try_on_records(pattern)
-                if objection and is_past_limit(objection):
+                _, reason = self._validated_query(pattern)
+                if reason and is_past_limit(reason):
                     raise PatternError(
-                        f"The pattern is past a limit of the search cluster ({objection}). A term "
+                        f"The pattern is past a limit of the search cluster ({reason}). A term "
                         "with no field counts once for every field, so name the fields."
                     )
 
     def query(self, pattern: str) -> Json:
         """Give the query that finds a pattern's records in the record index."""
-        query = self._fit(pattern, Target())
+        query = self._rewrite(pattern, Target())
         if query == NOTHING or is_plain(query):
             return query
         with cluster_errors():
-            query, objection = self._try_on_records(pattern)
-        if objection:
-            logger.warning("The pattern %r matches nothing: %s", pattern, objection)
-        return {**NOTHING} if objection else query
+            query, reason = self._validated_query(pattern)
+        if reason:
+            logger.warning("The pattern %r matches nothing: %s", pattern, reason)
+        return {**NOTHING} if reason else query
 
     def match(self, patterns: Mapping[str, str], documents: Sequence[Document]) -> list[set[str]]:
         """Give, for each document, the specs of the patterns that it matches.
@@ -72,7 +72,7 @@ class ClusterPatterns:
         """
         if not patterns or not documents:
             return [set() for _ in documents]
-        return self._persist(lambda: self._match(dict(patterns), documents))
+        return self._with_retries(lambda: self._match(dict(patterns), documents))
 
     def distrust_mapping(self) -> None:
         """Have the next `match` look at the mapping, which may have changed or its alias moved."""
@@ -87,8 +87,8 @@ class ClusterPatterns:
 
         def write() -> None:
             layout = self._current_layout(fresh=True)
-            name = layout.home.name
-            query = self._fit(pattern, layout.target)
+            name = layout.percolators.name
+            query = self._rewrite(pattern, layout.target)
             if refused := self._index.bulk(name, legacy_writes(layout, {spec: query})):
                 logger.warning("The pattern of %r matches nothing: %s", spec, refused)
                 self._index.bulk(name, legacy_writes(layout, {spec: NOTHING}))
@@ -96,38 +96,40 @@ class ClusterPatterns:
             if self._current_layout(fresh=True).fingerprint != layout.fingerprint:
                 raise Stale
 
-        self._persist(write)
+        self._with_retries(write)
 
     def _remove(self, spec: str) -> None:
         """Delete the document `oaiset-<spec>`, if there is one."""
         with cluster_errors():
-            home, _ = self._index.look()
-            if home:
-                self._client.delete(index=home.name, id=legacy_id(spec), refresh=True, ignore=404)
+            percolators, _ = self._index.describe()
+            if percolators:
+                self._client.delete(
+                    index=percolators.name, id=legacy_id(spec), refresh=True, ignore=404
+                )
 
     def _parse(self, pattern: str) -> Json:
         check_limits(pattern)
         query: Json = parse_pattern(pattern, self._config).to_dict()
         return query
 
-    def _fit(self, pattern: str, target: Target) -> Json:
+    def _rewrite(self, pattern: str, target: Target) -> Json:
         try:
-            return fit(self._parse(pattern), target)
+            return rewrite(self._parse(pattern), target)
         except PatternError as error:
             logger.warning("The pattern %r matches nothing: %s", pattern[:200], error)
             return {**NOTHING}
 
-    def _try_on_records(self, pattern: str) -> tuple[Json, str | None]:
+    def _validated_query(self, pattern: str) -> tuple[Json, str | None]:
         # The cluster's own default skips the fields that begin with `_`, and follows the mapping
         # as it grows. Only where it would search too much do we list the fields.
         records = self._index.records()
         target = Target()
         if records and not records.default_fields and _maps_unindexed_fields(records):
             target = Target(bare_fields(records.types))
-        query = self._fit(pattern, target)
-        return query, objections(self._client, self._record_index, [query])[0]
+        query = self._rewrite(pattern, target)
+        return query, query_errors(self._client, self._record_index, [query])[0]
 
-    def _persist(self, work: Callable[[], T]) -> T:
+    def _with_retries(self, work: Callable[[], T]) -> T:
         for attempt in range(_ATTEMPTS):
             with cluster_errors(), suppress(Stale, search.helpers.ScanError):
                 try:
@@ -155,23 +157,25 @@ class ClusterPatterns:
         with self._lock:
             stored = self._stored
             if stored is None or stored.layout is not layout or stored.patterns != patterns:
-                queries = {spec: self._fit(text, layout.target) for spec, text in patterns.items()}
+                queries = {
+                    spec: self._rewrite(text, layout.target) for spec, text in patterns.items()
+                }
                 stored = self._stored = StoredQueries(self._client, layout, patterns, queries)
         return self._percolate(stored, parts)
 
     def _layout_for(self, documents: Sequence[Document]) -> tuple[Layout, list[Json]]:
         """Give a layout that maps every field of the documents, and their searchable parts."""
         layout = self._current_layout(fresh=False)
-        parts = [Indexed(d, (layout.records or layout.home).mapping) for d in documents]
+        parts = [Indexed(d, (layout.records or layout.percolators).mapping) for d in documents]
         if layout.records is None or any(part.has_new_fields for part in parts):
             layout = self._current_layout(fresh=True)
-            parts = [Indexed(d, (layout.records or layout.home).mapping) for d in documents]
-            parts = [Indexed(part.document, layout.home.mapping) for part in parts]
+            parts = [Indexed(d, (layout.records or layout.percolators).mapping) for d in documents]
+            parts = [Indexed(part.document, layout.percolators.mapping) for part in parts]
             if new := [part.document for part in parts if part.has_new_fields]:
                 self._index.learn(layout, filter(self._is_json, new))
-                uuid = layout.home.settings["uuid"]
+                uuid = layout.percolators.settings["uuid"]
                 layout = self._current_layout(fresh=True)
-                if layout.home.settings["uuid"] != uuid:
+                if layout.percolators.settings["uuid"] != uuid:
                     raise Stale
         return layout, [part.document for part in parts]
 
@@ -184,13 +188,13 @@ class ClusterPatterns:
 
     def _percolate(self, stored: StoredQueries, documents: Sequence[Json]) -> list[set[str]]:
         try:
-            return self._percolate_whole(stored, documents)
+            return self._percolate_once(stored, documents)
         except (search.RequestError, search.SerializationError) as error:
             if isinstance(error, search.SerializationError) and all(map(self._is_json, documents)):
                 raise
             fault = error
         try:
-            self._percolate_whole(stored, [{}])
+            self._percolate_once(stored, [{}])
         except search.RequestError as error:  # so no document is to blame
             raise Stale from error
         if len(documents) == 1:
@@ -199,7 +203,7 @@ class ClusterPatterns:
         half = len(documents) // 2
         return self._percolate(stored, documents[:half]) + self._percolate(stored, documents[half:])
 
-    def _percolate_whole(self, stored: StoredQueries, documents: Sequence[Json]) -> list[set[str]]:
+    def _percolate_once(self, stored: StoredQueries, documents: Sequence[Json]) -> list[set[str]]:
         specs = stored.percolate(documents)
         if specs is None:
             with self._lock:

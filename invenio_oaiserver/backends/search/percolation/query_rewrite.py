@@ -1,4 +1,4 @@
-"""Make a parser's query mean what a pattern should, on a given index."""
+"""Rewriting a parsed pattern so that it runs, with the documented meaning, on a given index."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -24,14 +24,14 @@ _SPECIAL = re.compile(r'[\s+\-!():^\[\]"{}~*?\\/&|]|^(?=(?:AND|OR|NOT)$).')
 
 @dataclass(frozen=True, slots=True)
 class Target:
-    """What a query must know of the index that it is for.
+    """The facts about an index that the rewriting needs.
 
     A search takes an unmapped field as matching nothing. The percolator refuses it, and even the
     name `*`, unless an index setting says otherwise that cannot be changed on an open index.
     So a stored query names only fields that are in `types`.
     """
 
-    bare_fields: Sequence[str] = ()  # none: as the index has it
+    bare_fields: Sequence[str] = ()  # empty: the index's own default fields
     types: Mapping[str, str] | None = None
 
     def has(self, name: str) -> bool:
@@ -61,11 +61,11 @@ def is_plain(query: Json) -> bool:
     )
 
 
-def fit(query: Json, target: Target) -> Json:
-    """Fit a query to an index. Raise `PatternError` for a query string that does not parse."""
+def rewrite(query: Json, target: Target) -> Json:
+    """Rewrite a query for an index. Raise `PatternError` for a query string that does not parse."""
     ((kind, body),) = query.items()
     if kind in _ON_MANY_FIELDS:
-        return {kind: _fit_text_query(kind, body, target)}
+        return {kind: _rewrite_text_query(kind, body, target)}
     if kind in _ON_ONE_FIELD:
         names = body.keys() - {"boost", "_name"}
         return query if all(map(target.has_values, names)) else NOTHING
@@ -73,17 +73,17 @@ def fit(query: Json, target: Target) -> Json:
         return query if target.has(body["field"]) else NOTHING
     if kind == "nested" and not target.has(body["path"]):
         return NOTHING
-    inner = {key: _fit_all(body[key], target) for key in _HOLD_QUERIES if key in body}
+    inner = {key: _rewrite_all(body[key], target) for key in _HOLD_QUERIES if key in body}
     return {kind: body | inner}
 
 
-def _fit_all(value: Any, target: Target) -> Any:
+def _rewrite_all(value: Any, target: Target) -> Any:
     if isinstance(value, list):
-        return [_fit_all(query, target) for query in value]
-    return fit(value, target) if isinstance(value, dict) else value
+        return [_rewrite_all(query, target) for query in value]
+    return rewrite(value, target) if isinstance(value, dict) else value
 
 
-def _fit_text_query(kind: str, body: Json, target: Target) -> Json:
+def _rewrite_text_query(kind: str, body: Json, target: Target) -> Json:
     body = {"lenient": True} | body
     named = body.pop("fields", None) or [body.pop("default_field", None)]
     if named in ([None], [ANY_FIELD]):

@@ -11,23 +11,23 @@ from .mappings import Json
 _BATCH = 200
 
 
-def objections(client: Any, index: str, queries: Sequence[Json]) -> list[str | None]:
-    """Give for each query the reason why it cannot run on an index, or `None`."""
+def query_errors(client: Any, index: str, queries: Sequence[Json]) -> list[str | None]:
+    """Return, for each query, why it cannot run on an index, or `None` if it can."""
     found: list[str | None] = []
     for batch in chunks(queries, _BATCH):
         lines: list[Json] = []
         for query in batch:
             lines += [{}, {"query": query, "size": 0, "terminate_after": 1}]
-        found += map(_objection, client.msearch(index=index, body=lines)["responses"])
+        found += map(_query_error, client.msearch(index=index, body=lines)["responses"])
     return found
 
 
-def is_past_limit(objection: str) -> bool:
+def is_past_limit(reason: str) -> bool:
     """Tell whether a query has more clauses or fields than the cluster allows."""
-    return any(sign in objection for sign in ("too_many_", "too many fields"))
+    return any(sign in reason for sign in ("too_many_", "too many fields"))
 
 
-def _objection(response: Json) -> str | None:
+def _query_error(response: Json) -> str | None:
     if "error" not in response:
         whole(response)
         return None
@@ -36,9 +36,9 @@ def _objection(response: Json) -> str | None:
     cause = (response["error"].get("failed_shards") or [{"reason": response["error"]}])[0]["reason"]
     while "caused_by" in cause:
         cause = cause["caused_by"]
-    objection = f"{cause['type']}: {cause.get('reason')}"
+    reason = f"{cause['type']}: {cause.get('reason')}"
     # Too many nested clauses come as status 500, and a closed index as 400.
     is_refusal = response["status"] == 400 and cause["type"] != "index_closed_exception"
-    if is_refusal or is_past_limit(objection):
-        return objection
-    raise UnavailableError(f"The search cluster cannot answer: {objection}")
+    if is_refusal or is_past_limit(reason):
+        return reason
+    raise UnavailableError(f"The search cluster cannot answer: {reason}")

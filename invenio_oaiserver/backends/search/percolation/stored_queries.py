@@ -1,4 +1,4 @@
-"""One list of sets as queries in the percolator index, and the search that asks them.
+"""Storing the sets' queries in the percolator index, and matching documents against them.
 
 A query is stored under a digest of itself and of the index's mapping. So processes with different
 lists of sets never overwrite each other, and each reads only the hits that are its own. Every
@@ -12,10 +12,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..failures import whole
-from .fitting import NOTHING, is_plain
 from .index import OWN, Layout, PercolatorIndex, Stale, digest
 from .mappings import Json
-from .trial import objections
+from .query_rewrite import NOTHING, is_plain
+from .query_validation import query_errors
 
 logger = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ def legacy_id(spec: str) -> str:
 
 
 def legacy_writes(layout: Layout, queries: Mapping[str, Json]) -> Iterator[tuple[Json, Json]]:
-    if layout.home.types.get("query") == "percolator":
+    if layout.percolators.types.get("query") == "percolator":
         for spec, query in queries.items():
             yield {"index": {"_id": legacy_id(spec)}}, {"query": query}
 
@@ -43,7 +43,7 @@ class StoredQueries:
         self._client = client
         self.layout = layout
         self.patterns = patterns
-        self._name = layout.home.name
+        self._name = layout.percolators.name
         self._queries: dict[str, Json] = {}
         self._specs = defaultdict[str, list[str]](list)
         for spec, query in queries.items():
@@ -51,11 +51,11 @@ class StoredQueries:
             self._queries[key] = query
             self._specs[key].append(spec)
         # The count and checksum of the layout's queries when ours were last all among them.
-        self._complete_census: tuple[int, float] | None = None
+        self._totals_when_complete: tuple[int, float] | None = None
 
     def percolate(self, documents: Sequence[Json]) -> list[set[str]] | None:
         """Give the specs for each document, or `None` if a query is missing from the index."""
-        size = min(_PAGE, int(self.layout.home.settings.get("max_result_window", _PAGE)))
+        size = min(_PAGE, int(self.layout.percolators.settings.get("max_result_window", _PAGE)))
         specs: list[set[str]] = [set() for _ in documents]
         after: Json = {}
         while True:
@@ -83,14 +83,14 @@ class StoredQueries:
         return {"term": {f"{OWN}.layout": self.layout.fingerprint}}
 
     def _page(self, body: Json) -> list[Json] | None:
-        if known := self._complete_census:
-            hits, census, _ = self._search(body, {})
-            if census == known:
+        if known := self._totals_when_complete:
+            hits, totals, _ = self._search(body, {})
+            if totals == known:
                 return hits
         ours = {"ours": {"filter": {"ids": {"values": list(self._queries)}}}}
-        hits, census, counts = self._search(body, ours)
+        hits, totals, counts = self._search(body, ours)
         is_complete = counts["ours"]["doc_count"] == len(self._queries)
-        self._complete_census = census if is_complete else None
+        self._totals_when_complete = totals if is_complete else None
         return hits if is_complete else None
 
     def _search(self, body: Json, more: Json) -> tuple[list[Json], tuple[int, float], Json]:
@@ -108,16 +108,19 @@ class StoredQueries:
         )
         missing = {d["_id"]: self._queries[d["_id"]] for d in found["docs"] if not d.get("found")}
         doubtful = {key: query for key, query in missing.items() if not is_plain(query)}
-        answers = objections(self._client, self._name, list(doubtful.values()))
+        answers = query_errors(self._client, self._name, list(doubtful.values()))
         refused = {key: why for key, why in zip(doubtful, answers, strict=True) if why}
         sound = {key: query for key, query in missing.items() if key not in refused}
         refused |= index.bulk(self._name, (self._write(key, q) for key, q in sound.items()))
         by_spec = {spec: query for key, query in sound.items() for spec in self._specs[key]}
         index.bulk(self._name, legacy_writes(self.layout, by_spec))
 
-        # An index that was remade meanwhile has filed, or refused, them by another mapping.
-        home, _ = index.look()
-        if home is None or home.settings["uuid"] != self.layout.home.settings["uuid"]:
+        # An index that was remade meanwhile has indexed or refused them under another mapping.
+        percolators, _ = index.describe()
+        if (
+            percolators is None
+            or percolators.settings["uuid"] != self.layout.percolators.settings["uuid"]
+        ):
             raise Stale
         for key, why in refused.items():
             logger.warning("The pattern of %r matches nothing: %s", self._specs[key], why)

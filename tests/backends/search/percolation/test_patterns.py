@@ -13,7 +13,7 @@ engine = pytest.importorskip("invenio_search.engine", reason="needs a search cli
 from invenio_oaiserver.backends.search.percolation import (  # noqa: E402
     ClusterPatterns,
     patterns,
-    stored,
+    stored_queries,
 )
 
 TEXT = {"properties": {"title": {"type": "text"}}}
@@ -96,7 +96,7 @@ def test_no_patterns_take_no_request(site):
 
 
 def test_more_sets_match_than_one_answer_holds(site, monkeypatch):
-    monkeypatch.setattr(stored, "_PAGE", 10)
+    monkeypatch.setattr(stored_queries, "_PAGE", 10)
     site.create()
     sets = {f"s{n}": f"title:(higgs OR w{n})" for n in range(30)}
     assert site.process().match(sets, [HIGGS, {"title": "w7"}]) == [set(sets), {"s7"}]
@@ -150,7 +150,7 @@ def test_processes_with_different_lists_each_get_their_own_answer(site):
 
 
 def test_old_queries_are_cleared_away_and_come_back_for_whoever_needs_them(site, monkeypatch):
-    monkeypatch.setattr(stored, "_SPARE_SECONDS", -10)
+    monkeypatch.setattr(stored_queries, "_SPARE_SECONDS", -10)
     site.create()
     older, newer = site.process(), site.process()
     older.match({"s": "title:higgs"}, [HIGGS])
@@ -209,7 +209,7 @@ def test_nested_fields_match_as_in_a_search(site):
     assert site.process().match(sets, documents[:1]) == [{"all", "top"}]
 
 
-def test_alias_lends_the_fields_of_all_its_indices_and_never_takes_in_the_percolators(site):
+def test_alias_lends_the_fields_of_all_its_indices_and_never_includes_the_percolators(site):
     template = {"index_patterns": [f"{site.index}-*"], "aliases": {site.index: {}}}
     site.client.indices.put_template(name=site.index, body=template)
     site.create(TEXT | {"dynamic": "strict"}, "-v1")
@@ -248,7 +248,7 @@ def test_document_that_cannot_be_parsed_costs_no_other(site):
     assert site.process().match(SETS, documents) == expected
 
 
-def test_misfits_and_broken_patterns_match_nothing(site):
+def test_values_of_the_wrong_type_and_broken_patterns_match_nothing(site):
     site.create({"properties": {"pages": {"type": "long"}, "part": TEXT}})
     nothing = ["pages:many", "pages:[a TO b]", "absent:x", "part:x", "(", "title:/[/", "a-" * 2000]
     sets = {pattern[:20]: pattern for pattern in nothing} | {"good": "pages:many OR pages:3"}
