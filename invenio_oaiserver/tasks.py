@@ -8,7 +8,6 @@ from uuid import UUID
 
 from celery import shared_task
 
-from .backends.base import Backend
 from .core.database import db
 from .jobs import periodic, runner
 from .ledger import outbox
@@ -45,13 +44,12 @@ def update_affected_records(
 def upkeep(full: bool = False) -> None:
     """The periodic task: run the jobs that no worker was notified of, and the reconciler.
 
-    The reconciler makes a full run once a day by itself; ``full`` asks for one now.
+    It then stores the output of InvenioRDM's serializers, for a limited time. The reconciler makes
+    a full run once a day by itself; ``full`` asks for one now. While one run of the task is under
+    way, another leaves at once.
     """
-    backend: Backend = current_oaiserver.backend
     with current_oaiserver.outside_requests():
-        if full:
-            backend.catch_up(full=True)
-        periodic.upkeep(backend, runner.JobScope.SHARED)
+        periodic.run_task(current_oaiserver.backend, full)
 
 
 def _run(job_id: int) -> None:

@@ -25,7 +25,8 @@ def view_of(backend: Backend, each: Format, bodies: bool) -> View:
     settings = backend.repository.settings
     prefix = each.stored_as or each.prefix
     return View(
-        prefix, each.fingerprint, bodies, settings.shows_deletions, settings.shows_departures
+        *(prefix, each.fingerprint, bodies, settings.shows_deletions, settings.shows_departures),
+        stored_later=each.stored_later,
     )
 
 

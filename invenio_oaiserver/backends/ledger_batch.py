@@ -8,16 +8,15 @@ from uuid import UUID
 
 from ..core.items import Document, ExposedRecord, Stamp
 from ..core.syntax import MAX_NAME_LENGTH, is_uri
-from ..formats.base import Format
 from ..ledger import links, outbox, read
 from ..ledger.links import LinkedItem, Links
 from ..ledger.lock import hold_lock
-from ..ledger.state import read_state, write_state
-from ..ledger.tables import RenditionStatus
+from ..ledger.state import read_state, write_notes, write_state
 from ..ledger.write import ItemRow, LiveItem, Rendition, Withdrawal, erase_remains, find_rows, write
 from ..repository import Repository, fingerprints, joint_fingerprint
 from .anonymity import anonymously
 from .embedding import Loader, embed, providers_of, unloaded
+from .rendering import LATER_RENDERING, rendition_of
 
 logger = logging.getLogger(__name__)
 
@@ -33,25 +32,6 @@ class Candidate:
     sets: Collection[str]
     record_stamp: Stamp | None = None
     renditions: Mapping[str, Rendition] = field(default_factory=dict)  # made ahead, by an import
-
-    @property
-    def source(self) -> ExposedRecord:
-        """The earlier name of ``record``."""
-        return self.record
-
-
-def _render(each: Format, record: ExposedRecord) -> Rendition:
-    """Serialize a record in a stored format. A failure is an outcome, not an exception."""
-    fingerprint = each.fingerprint or ""
-    try:
-        body = each.render(record)
-    except Exception as error:
-        reason = outbox.describe(error)
-        logger.warning("%r does not serialize as %s: %s", record.identifier, each.prefix, reason)
-        return Rendition(RenditionStatus.FAILED, fingerprint, reason.encode())
-    return Rendition(
-        RenditionStatus.READY if body else RenditionStatus.ABSENT, fingerprint, body or None
-    )
 
 
 def is_exposable(identifier: str) -> bool:
@@ -76,6 +56,7 @@ class LedgerBatch:
         self, repository: Repository, record_ids: Iterable[UUID], restamp: Collection[UUID] = ()
     ) -> None:
         self._addon = repository.addon
+        self._privacy = repository.privacy_digest()
         self._state = read_state()
         self._formats = repository.formats_with(self._state.harvested)
         self.catalog = repository.catalog()
@@ -104,7 +85,12 @@ class LedgerBatch:
         records, providers = embed([each.record for each in candidates], wanted, load)
         known = [row.id for row in self._named.values()]
         usable, linked = read.usable_renditions(known), links.read(known)
-        stored = fingerprints(self._formats)
+        formats, stored = self._formats, fingerprints(self._formats)
+        if later := LATER_RENDERING.get():
+            prefix = later.format.prefix
+            formats = {**formats, prefix: later.format}
+            stored[prefix] = later.format.fingerprint or ""
+            usable = {found for found in usable if not (later.again and found[1] == prefix)}
         with anonymously():
             for candidate, record, its_links, embedded in zip(
                 candidates, records, wanted, providers, strict=True
@@ -130,7 +116,7 @@ class LedgerBatch:
                     if its_links.wants:  # its datestamp also dates the embedded records
                         due = set(stored)
                 made = {} if record.linked else candidate.renditions
-                renditions = {p: made.get(p) or _render(self._formats[p], record) for p in due}
+                renditions = {p: made.get(p) or rendition_of(formats[p], record) for p in due}
                 self._entries[record.identifier] = replace(entry, renditions=renditions)
                 self._embedded[key] = embedded
 
@@ -190,6 +176,10 @@ class LedgerBatch:
         erase_remains(self._erased)
         if entries and state.fingerprint not in (None, joint_fingerprint(self._formats)):
             write_state(fingerprint=None)  # renditions were last renewed with other formats
+        if state.notes.privacy is None and not state.stamp:  # the first records of a new ledger
+            write_notes(privacy=self._privacy)
+        elif state.notes.privacy not in (None, "", self._privacy):
+            write_notes(privacy="")  # these records were treated by other rules than the rest
         outbox.add_records(_ids(forced), spec=spec, restamp=True)
         outbox.add_records(_ids((overtaken | again) - forced), spec=spec)
         for pair in self._contested:

@@ -11,7 +11,7 @@ import click
 from .context import home_option, opened, plain, warn
 
 if TYPE_CHECKING:
-    from ..reports.status import Status
+    from ..reports.status import Status, Storing
 
 
 @click.command()
@@ -20,18 +20,24 @@ if TYPE_CHECKING:
     is_flag=True,
     help="Give deleted headers to all records that the search index lacks, however many.",
 )
+@click.option(
+    "--render-all",
+    is_flag=True,
+    help="Render all records again in the formats that are stored in the background, and wait.",
+)
 @home_option
-def sync(allow_deletions: bool) -> None:
+def sync(allow_deletions: bool, render_all: bool) -> None:
     """Finish pending work, and bring ledger, sets and index in line with the records.
 
-    It is safe at any time.
+    It is safe at any time. It stores the output of InvenioRDM's serializers for about five minutes
+    at most, and leaves the rest to the periodic task.
     """
     from ..jobs import periodic
     from ..ledger import outbox
     from ..reports.status import read_status
 
     with opened() as state, state.outside_requests():
-        periodic.sync(state.backend, allow_deletions)
+        periodic.sync(state.backend, allow_deletions, render_all)
         _show(read_status(state.backend))
         is_finished = not outbox.failing() and not state.backend.problems()
     if not is_finished:
@@ -76,5 +82,16 @@ def _show(found: "Status") -> None:
     click.echo(f"Fail to serialize: {found.failed:,}")
     for failure in found.failures:
         click.echo(plain(f"  {failure.identifier} as {failure.prefix}: {failure.reason}"))
+    if found.storing:
+        click.echo("Stored in the background:")
+    for each in found.storing:
+        click.echo(f"  {', '.join(each.prefixes)}: {_progress(each, found.records)}")
     for problem in found.problems:
         warn(problem)
+
+
+def _progress(storing: "Storing", records: int) -> str:
+    if not (storing.begun or storing.asked):
+        return "not begun, as no harvester has asked for it"
+    recheck = f", {storing.to_recheck:,} to recheck" if storing.to_recheck else ""
+    return f"{storing.done:,} of {records:,} records{recheck}"

@@ -40,3 +40,11 @@ class Format:
     stored_as: str | None = None  # the format whose renditions it serves, having none of its own
     embeds: tuple[str, ...] = ()  # `render` reads linked records whose keys start with these
     attachment: Attachment | None = None
+    # The setting of a host's serializer whose output is stored in the background. `Repository`
+    # completes the fingerprint of such a format with what the serializer reads.
+    background_serializer: object = None
+
+    @property
+    def stored_later(self) -> bool:
+        """Whether its renditions are made in the background, and not when a record changes."""
+        return self.background_serializer is not None and self.fingerprint is not None

@@ -18,7 +18,7 @@ from .containers import container
 from .extras import extra_format
 from .fingerprints import fingerprint
 from .harvested import harvested_first
-from .serializers import host_function, is_dumps_etree, marc_render, split
+from .serializers import host_function, is_dumps_etree, is_invenio_rdm, marc_render, split
 from .xslt import Tree, stylesheet, xslt_render
 
 _XSLT_INPUTS: dict[str, Tree] = {"marc21": marc21.tree, "oai_dc": oai_dc.tree}
@@ -103,7 +103,25 @@ def _configured_format(prefix: object, entry: object, about: tuple[About, ...]) 
     if own := entry.get("about_serializer"):
         about = (host_about(own), *about)
     mark = None if recipe is None else fingerprint(schema, namespace, entry.get("version"), recipe)
-    return Format(prefix, schema, namespace, harvested_first(namespace, render), mark, about)
+    return Format(
+        *(prefix, schema, namespace, harvested_first(namespace, render), mark, about),
+        background_serializer=entry["serializer"] if _is_stored_later(entry) else None,
+    )
+
+
+def _is_stored_later(entry: Mapping[str, Any]) -> bool:
+    """Say whether a format's output is stored in the background."""
+    wish = entry.get("store")
+    target = split(entry["serializer"])[0] if "serializer" in entry else None
+    if target is None or is_dumps_etree(target):
+        if wish not in (None, True):
+            raise SettingError("built-in formats and stylesheets are always stored; remove 'store'")
+        return False
+    if wish is None:
+        return is_invenio_rdm(target) and entry.get("version") is None
+    if not isinstance(wish, bool):
+        raise SettingError(f"'store' is {wish!r}; give True or False")
+    return wish
 
 
 def _from_xslt(entry: Mapping[str, Any], schemas: Mapping[str, str]) -> tuple[Render, object]:
@@ -116,7 +134,7 @@ def _from_xslt(entry: Mapping[str, Any], schemas: Mapping[str, str]) -> tuple[Re
 
 
 def _from_serializer(entry: Mapping[str, Any], schemas: Mapping[str, str]) -> tuple[Render, object]:
-    """As `_from_xslt`. A host's serializer with no version has no fingerprint."""
+    """As `_from_xslt`. A host's serializer whose output is not stored has no fingerprint."""
     target, kwargs = split(entry["serializer"])
     if is_dumps_etree(target):
         if unknown := sorted(kwargs.keys() - {"prefix", "xslt_filename"}):
@@ -126,4 +144,5 @@ def _from_serializer(entry: Mapping[str, Any], schemas: Mapping[str, str]) -> tu
     render = host_function(
         entry["serializer"], lambda xml: None if xml is None else container(xml, schemas)
     )
-    return render, None if entry.get("version") is None else (target, kwargs)
+    is_versioned = entry.get("version") is not None and entry.get("store") is not False
+    return render, (target, kwargs) if is_versioned or _is_stored_later(entry) else None

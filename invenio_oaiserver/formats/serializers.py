@@ -24,6 +24,7 @@ from .xslt import path_of, xslt_render
 Serializer = Callable[..., Any]
 T = TypeVar("T")
 
+_RDM_MODULE = "invenio_rdm_records.oai"
 _IMPORT_STRING = re.compile(r"\w+(\.\w+)*[.:]\w+(\.\w+)*")
 _XML_PREFIX = re.compile(r"(?!xml|xsi$)[A-Za-z_][A-Za-z0-9_.-]*")
 
@@ -91,6 +92,13 @@ def is_dumps_etree(target: str | Serializer) -> bool:
     """Say whether a serializer is `dumps_etree`, under any of its names."""
     names = (DUMPS_ETREE.replace(":", "."), f"{__name__}.dumps_etree")
     return target.replace(":", ".") in names if isinstance(target, str) else target is dumps_etree
+
+
+def is_invenio_rdm(target: str | Serializer) -> bool:
+    """Say whether a serializer is one of InvenioRDM's own."""
+    if isinstance(target, str):
+        return target.replace(":", ".").rpartition(".")[0] == _RDM_MODULE
+    return getattr(target, "__module__", None) == _RDM_MODULE
 
 
 def resolve(spec: object) -> Serializer:

@@ -34,8 +34,11 @@ READER_PATIENCE = 1.0
 
 _COMMIT_KEY = 0x4F41_4950_4D48_0001
 _IMPORT_KEY = _COMMIT_KEY + 1
+FIRST_FREE_KEY = _IMPORT_KEY + 1
+"""The first key of a PostgreSQL advisory lock that other modules may use."""
+
 _HELD = "oaiserver.lock"
-_FILES = "oaiserver.files"
+_PATH = "oaiserver.path"
 _STAMPED = "oaiserver.stamped"
 
 _SQLITE_CLOCK: sa.Select[Any] = sa.select(
@@ -76,7 +79,7 @@ def hold_lock() -> None:
         return
     _take_database_lock(_COMMIT_KEY)
     files = _files()
-    db.session.info[_HELD] = descriptor = _open(files.lock) if files else None
+    db.session.info[_HELD] = descriptor = open_lock_file(files.lock) if files else None
     if descriptor is not None:
         fcntl.flock(descriptor, fcntl.LOCK_EX)
 
@@ -98,7 +101,7 @@ def next_stamp() -> Stamp:
 def begin_commit(session: Session) -> None:
     """On SQLite, create the file that marks a commit as under way. Call it last of all."""
     if files := session.info.get(_STAMPED):
-        os.close(_open(files.mark))
+        os.close(open_lock_file(files.mark))
 
 
 def is_in_doubt() -> bool:
@@ -134,7 +137,7 @@ def _probe() -> _Lock:
         return _Lock.FREE
     if _is_in_transaction(connection()):  # it reads from a snapshot
         return _Lock.UNKNOWN
-    descriptor = _open(files.lock)
+    descriptor = open_lock_file(files.lock)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
         return _Lock.UNKNOWN if is_in_doubt() else _Lock.FREE
@@ -146,17 +149,22 @@ def _probe() -> _Lock:
 
 def _files() -> _Files | None:
     """The lock files of an SQLite database; None on PostgreSQL, or for a database in memory."""
+    path = sqlite_path()
+    return _Files(f"{path}-oailock", f"{path}-oaicommit") if path else None
+
+
+def sqlite_path() -> str | None:
+    """The file of the database; None on PostgreSQL, or for a database in memory."""
     current = connection()
     if current.dialect.name != "sqlite":
         return None
-    if _FILES not in current.info:
-        path = current.exec_driver_sql("PRAGMA database_list").all()[0].file
-        current.info[_FILES] = _Files(f"{path}-oailock", f"{path}-oaicommit") if path else None
-    files: _Files | None = current.info[_FILES]
-    return files
+    if _PATH not in current.info:
+        current.info[_PATH] = current.exec_driver_sql("PRAGMA database_list").all()[0].file
+    return current.info[_PATH] or None
 
 
-def _open(path: str) -> int:
+def open_lock_file(path: str) -> int:
+    """Open a file to lock it, creating it if need be, and give its descriptor."""
     return os.open(path, os.O_RDONLY | os.O_CREAT, 0o644)  # another user may own it
 
 

@@ -29,6 +29,12 @@ class View:
     deletions: bool  # with deleted items
     departures: bool  # with a deleted header for each item that has left the selected set
     live: bool = True  # with live items
+    stored_later: bool = False  # renditions are only a cache: one that is not ready hides no item
+
+    @property
+    def knows_outcomes(self) -> bool:
+        """Whether the ledger can tell which items lack the format."""
+        return self.fingerprint is not None and not self.stored_later
 
 
 LIVE_HEADERS = View("", None, bodies=False, deletions=False, departures=False)
@@ -46,7 +52,7 @@ def count(selection: Selection, view: View) -> int:
     in_set, bounds = selection.set_spec is not None, _bounds(selection, START)
     query = _range(view, in_set).add_columns(sa.func.count())
     total: int = execute(query, bounds).scalar_one()
-    if view.fingerprint is not None:
+    if view.knows_outcomes:
         of_item = (rendition.c.item_id == _order(in_set)[1]) & (rendition.c.prefix == view.prefix)
         lacking = UNSERVED if view.deletions else rendition.c.outcome != RenditionStatus.READY.value
         any_lacking = sa.select(rendition.c.item_id).where(rendition.c.prefix == view.prefix)
@@ -152,7 +158,7 @@ def _range(view: View, in_set: bool, with_items: bool = False) -> sa.Select[Any]
 @lru_cache(maxsize=256)  # building it takes a third as long as running it
 def _page_query(view: View, in_set: bool) -> sa.Select[Any]:
     query = _as_items(_range(view, in_set, with_items=True), view, in_set)
-    if view.fingerprint is not None:
+    if view.knows_outcomes:
         last = RenditionStatus.LOST if view.deletions else RenditionStatus.READY
         query = query.where(sa.func.coalesce(rendition.c.outcome, 0) <= last.value)
     return query.order_by(*_order(in_set)).limit(sa.bindparam("limit"))
@@ -173,7 +179,7 @@ def _as_items(query: sa.Select[Any], view: View, in_set: bool) -> sa.Select[Any]
             c.fingerprint == view.fingerprint
         )
         body = sa.case((is_current & ~deleted, c.body if view.bodies else _NO_BODY))
-        if view.deletions:
+        if view.deletions and view.knows_outcomes:
             deleted |= sa.func.coalesce(c.outcome, 0) == RenditionStatus.LOST.value
     stamp, key = _order(in_set)
     return query.add_columns(item.c.identifier, stamp, specs, deleted, item.c.record_key, key, body)

@@ -52,6 +52,7 @@ def failures(prefixes: Iterable[str], limit: int) -> tuple[int, list[Failure]]:
     query = (
         sa.select(item.c.identifier, c.prefix, c.body)
         .join_from(rendition, item, item.c.id == c.item_id)
+        .where(c.fingerprint != "")  # or the record has changed since
         .where(UNSERVED, c.outcome == RenditionStatus.FAILED.value, c.prefix.in_(list(prefixes)))
     )
     rows = execute(query.order_by(c.item_id, c.prefix).limit(limit))

@@ -94,7 +94,7 @@ state = sa.Table(
     sa.Column("generation", sa.String(32), nullable=False),
     sa.Column("fingerprint", sa.String(40)),  # of all formats, if no rendition is outdated
     sa.Column("harvested", _JSON),  # prefix to schema and namespace, from saved responses
-    sa.Column("progress", _JSON),  # how far the reconciler has got
+    sa.Column("progress", _JSON),  # the reconciler's, and the periodic task's notes
 )
 
 outbox = sa.Table(

@@ -25,6 +25,7 @@ class Rendition:
     outcome: RenditionStatus
     fingerprint: str
     body: bytes | None = None
+    stored_later: bool = False  # made in the background, some time after the item was stamped
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,7 +130,7 @@ _Earlier = Mapping[tuple[int, str], sa.Row[Any]]
 def _earlier_renditions(entries: Sequence[LiveItem]) -> _Earlier:
     c = rendition.c
     ids = [entry.row.id for entry in entries if entry.row and entry.renditions]
-    query = sa.select(c.item_id, c.prefix, c.outcome, c.checksum)
+    query = sa.select(c.item_id, c.prefix, c.outcome, c.checksum, c.fingerprint)
     return {(row.item_id, row.prefix): row for row in rows_in(query, c.item_id, ids)}
 
 
@@ -147,6 +148,8 @@ def _moves(entry: LiveItem, earlier: _Earlier) -> bool:
     for prefix, made in entry.renditions.items():
         old = earlier.get((row.id, prefix))
         if old is None:  # a format that was just switched on
+            continue
+        if made.stored_later and not old.fingerprint:  # the change that invalidated it was stamped
             continue
         if made.outcome is RenditionStatus.READY:
             if old.outcome != RenditionStatus.READY or old.checksum != _checksum(made):
@@ -238,7 +241,8 @@ def _write_renditions(
         ),
         [{"item": gone.row.id} for gone in withdrawals if gone.row],
     )
-    # Invalidate renditions in formats that are switched off, in case they are switched on again.
+    # Invalidate the renditions that are not replaced now: those of formats that are stored later,
+    # and those of formats that are switched off, in case they are switched on again.
     outdated = defaultdict(set)
     for item_id, prefix in earlier:
         outdated[item_id].add(prefix)
@@ -256,7 +260,11 @@ def _write_renditions(
     for entry in entries:
         for prefix, made in entry.renditions.items():
             old = earlier.get((ids[entry.identifier], prefix))
-            checksum = _checksum(made) or (old.checksum if old else None)
+            checksum = _checksum(made)
+            stays = old and checksum and not (entry.is_new_content or entry.restamp)
+            if old and stays and old[2:] == (made.outcome, checksum, made.fingerprint):
+                continue  # a recheck must not write all the XML again
+            checksum = checksum or (old.checksum if old else None)
             is_lost = made.outcome is RenditionStatus.ABSENT and checksum is not None
             rows.append(
                 {

@@ -1,14 +1,29 @@
 """The repository at a glance, for ``oaiserver status`` and the admin's first page."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..backends.base import Backend
 from ..core.datestamps import write_stamp
+from ..formats.base import Format
 from ..ledger import outbox, statistics
+from ..ledger.state import Notes, read_state
 from ..ledger.statistics import Failure
-from ..repository import fingerprints
+from ..ledger.storing_progress import count_waiting, progress_of
+from ..repository import fingerprints, stored_later
 
 _LISTED_FAILURES = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Storing:
+    """How far a format that is stored in the background has got."""
+
+    prefixes: list[str]  # more than one if they have the same serializer
+    asked: bool  # whether a harvester has listed it
+    begun: bool
+    done: int  # live records that have been rendered, of `Status.records`
+    to_recheck: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +38,7 @@ class Status:
     failed: int  # renditions, of which `failures` lists the first
     failures: list[Failure]
     problems: list[str]
+    storing: list[Storing]
 
 
 def read_status(backend: Backend) -> Status:
@@ -49,12 +65,29 @@ def read_status(backend: Backend) -> Status:
             " worker runs, with the task invenio_oaiserver.tasks.upkeep scheduled, or run"
             " `oaiserver sync`."
         )
+    formats, notes = repository.formats(), read_state().notes
+    later, live = stored_later(formats), statistics.count_items(deleted=False)
+    if behind := [p for p in later if (progress := progress_of(notes, p)) and progress.is_behind]:
+        problems.append(
+            f"The daily recheck of the stored {', '.join(behind)} takes more than a day, so changes"
+            " that no fingerprint shows are mended late. Run the periodic task every minute, or"
+            " run `oaiserver sync --render-all`."
+        )
     return Status(
-        statistics.count_items(deleted=False),
+        live,
         statistics.count_items(deleted=True),
         len(catalog.sets),
         outbox.count(),
         sorted(outbox.pending_specs()),
-        *statistics.failures(fingerprints(repository.formats()), _LISTED_FAILURES),
+        *statistics.failures([*fingerprints(formats), *later], _LISTED_FAILURES),
         problems,
+        [_storing(each, formats, notes, live) for each in later.values()],
     )
+
+
+def _storing(each: Format, formats: Mapping[str, Format], notes: Notes, live: int) -> Storing:
+    prefixes = [each.prefix, *(p for p, other in formats.items() if other.stored_as == each.prefix)]
+    asked, progress = each.prefix in notes.asked, progress_of(notes, each.prefix)
+    if progress is None or progress.fingerprint != each.fingerprint:
+        return Storing(prefixes, asked, begun=progress is not None, done=0, to_recheck=0)
+    return Storing(prefixes, asked, True, live - count_waiting(progress), progress.to_recheck)

@@ -1,5 +1,5 @@
 """One app's repository: its settings, its formats and its sets."""
 
-from .repository import CHANGED_SETS, Repository, fingerprints, joint_fingerprint
+from .repository import CHANGED_SETS, Repository, fingerprints, joint_fingerprint, stored_later
 
-__all__ = ("CHANGED_SETS", "Repository", "fingerprints", "joint_fingerprint")
+__all__ = ("CHANGED_SETS", "Repository", "fingerprints", "joint_fingerprint", "stored_later")
