@@ -63,7 +63,7 @@ def values(resource: Resource) -> Iterator[tuple[str, str, str]]:
 def _by_element(resource: Resource) -> _Values:
     found: _Values = {element: [] for element in _USUAL_ORDER}
     titles, dates = resource.titles, resource.dates
-    if len(titles) > 1:
+    if titles and titles[0].kind is not TitleKind.MAIN:
         titles = tuple(sorted(titles, key=lambda title: title.kind is not TitleKind.MAIN))
     for title in titles:
         found["title"].append(("title", title.whole, title.language))
@@ -86,6 +86,8 @@ def _by_element(resource: Resource) -> _Values:
         found["type"].append(("type", kind.value or kind.dcmi, kind.language))
     for extent in resource.extents:
         found["format"].append(("format", extent.value, extent.language))
+    for form in resource.forms:
+        found["format"].append(("format", form.value, form.language))
     for media_type in resource.media_types:
         found["media_type"].append(("format", media_type, ""))
     for language in resource.languages:

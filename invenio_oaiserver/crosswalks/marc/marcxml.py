@@ -34,7 +34,7 @@ _UNKNOWN_SUBFIELD = _SUBFIELD["?"]
 def marcxml(marc: Marc) -> bytes:
     """Write a record. What the schema forbids is changed as little as will make it valid."""
     # This runs for every imported record, and joining text is several times as fast as lxml.
-    control = [_RECORD, "<leader>", _leader(marc.get("leader")), "</leader>"]
+    control = [_RECORD, "<leader>", valid_leader(marc.get("leader")), "</leader>"]
     data: list[str] = []
     for field in marc.get("fields") or ():
         for tag, content in field.items():
@@ -59,15 +59,20 @@ def marcxml(marc: Marc) -> bytes:
 
 
 def _flat(content: object) -> str:
-    """Give escaped text for a place where only text may stand."""
+    return escape(text_of(content))
+
+
+def text_of(content: object) -> str:
+    """Give the text of whatever a record holds in a place where only text may stand."""
     if isinstance(content, dict):
         content = [text for part in content.get("subfields") or () for text in part.values()]
     if isinstance(content, list | tuple):
-        return " ".join(map(_flat, content))
-    return "" if content is None else escape(str(content))
+        return " ".join(map(text_of, content))
+    return "" if content is None else str(content)
 
 
-def _leader(leader: object) -> str:
+def valid_leader(leader: object) -> str:
+    """Give a leader with a usual value in each position whose own the schema forbids."""
     text = leader if isinstance(leader, str) else ""
     if _LEADER.fullmatch(text):
         return text
@@ -80,7 +85,7 @@ def _leader(leader: object) -> str:
 
 @lru_cache(maxsize=4096)
 def _datafield(tag: str, ind1: object, ind2: object) -> str:
-    first, second = _indicator(ind1), _indicator(ind2)
+    first, second = valid_indicator(ind1), valid_indicator(ind2)
     for spelling in (tag, tag.upper()):
         if _DATA_TAG.fullmatch(spelling):
             return f'<datafield tag="{spelling}" ind1="{first}" ind2="{second}">'
@@ -91,7 +96,8 @@ def _datafield(tag: str, ind1: object, ind2: object) -> str:
     )
 
 
-def _indicator(value: object) -> str:
+def valid_indicator(value: object) -> str:
+    """Give an indicator in lower case, or a blank for one that the schema forbids."""
     lower = str(value).lower()
     return lower if lower in _INDICATORS else " "
 

@@ -1,0 +1,1 @@
+"""The parts of the MARC reader, each for one part of a ``Resource``."""

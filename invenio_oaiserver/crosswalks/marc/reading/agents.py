@@ -1,0 +1,75 @@
+"""Creators and contributors."""
+
+import re
+
+from ...resource import Agent, AgentKind, Identifier, Role
+from ...vocabularies.identifiers import identifier_of
+from ...vocabularies.relators import CREATOR_CODES, SECONDARY_CODES, role_of
+from .fields import Field, Record, tidy
+
+_KINDS = {"00": AgentKind.PERSON, "10": AgentKind.ORGANISATION, "11": AgentKind.MEETING}
+_KINDS_IN_720 = {"1": AgentKind.PERSON, "2": AgentKind.ORGANISATION}
+_NUMBER_WITH_SOURCE = re.compile(r"\(([^)]+)\) ?(.+)")
+
+
+def agent(field: Field, record: Record) -> Agent:
+    """The agent in a 1XX or 7XX field."""
+    is_meeting = field.tag[1:] == "11"
+    name = field.phrase("abcdenq" if is_meeting else "abcdnq")
+    roles = _roles(_in_latin_script(field, record) if field.is_other_script else field)
+    is_primary = field.tag[0] == "1"
+    if not roles:
+        is_creator = True
+    elif is_primary:
+        is_creator = not all(role.code in SECONDARY_CODES for role in roles)
+    else:
+        is_creator = any(role.code in CREATOR_CODES for role in roles)
+    if record.brief:
+        return Agent(name, is_creator)
+    kind = _KINDS.get(field.tag[1:]) or _KINDS_IN_720.get(field.ind1, AgentKind.UNKNOWN)
+    is_person = field.tag[1:] == "00"
+    is_inverted = is_person and field.ind1 in "12"
+    family, comma, given = field.phrase("a").partition(", ") if is_inverted else ("", "", "")
+    return Agent(
+        name,
+        is_creator,
+        kind,
+        roles,
+        identifiers=tuple(dict.fromkeys(map(_identifier, field.all("01")))),
+        affiliations=tuple(filter(None, map(tidy, field.all("u")))),
+        family_name=family if comma else "",
+        given_name=given,
+        dates=field.phrase("d") if is_person else "",
+        is_primary=is_primary and not field.is_other_script,
+        terms_of_address=field.phrase("bc") if is_person else "",
+    )
+
+
+def _roles(field: Field) -> tuple[Role, ...]:
+    """In a meeting's name $e is a subordinate unit, and the role is in $j."""
+    roles: list[Role] = []
+    for text in field.all("j4" if field.tag[1:] == "11" else "e4"):
+        first, joined, second = text.partition(" and ")
+        roles += (role_of(first), role_of(second)) if joined else (role_of(text),)
+    return tuple(dict.fromkeys(role for role in roles if role.term)) if roles else ()
+
+
+def _in_latin_script(field: Field, record: Record) -> Field:
+    """The field that an 880 is linked to, if it names roles: the 880 may not, or not in English."""
+    link = "880" + field.first("6")[3:6]
+    for other in record.groups["main_name"] + record.groups["added_name"]:
+        if other.tag == field.tag and other.first("6")[:6] == link:
+            return other if _roles(other) else field
+    return field
+
+
+def _identifier(text: str) -> Identifier:
+    """$0 and $1 hold a URI, or a number after the code of its source, as in "(orcid)0000-..."."""
+    if not (numbered := _NUMBER_WITH_SOURCE.fullmatch(text)):
+        return identifier_of(text.rstrip(".,"))
+    source, number = numbered[1].lower(), numbered[2].rstrip(".,")
+    if source == "uri" or "://" in number:
+        return identifier_of(number)
+    if source == "orcid" and len(digits := re.sub("[ -]", "", number)) == 16:
+        number = "-".join(re.findall("....", digits))
+    return Identifier(number, source)

@@ -1,0 +1,104 @@
+"""The resource's own identifiers and addresses."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ...resource import Identifier, Link, LinkKind
+from ...vocabularies.identifiers import identifier_of, isbn_in
+from ..tables import LINK_LABELS
+from .fields import Field, Record
+
+_ISSN = re.compile(r"\d{4}-?\d{3}[\dXx](?!\d)", re.ASCII)
+_SCHEMES_IN_024 = {"0": "isrc", "1": "upc", "2": "ismn", "3": "ean", "4": "sici"}
+_SCHEMES_IN_028 = {
+    "0": "issue number",
+    "1": "matrix number",
+    "2": "music plate",
+    "3": "music publisher",
+    "4": "videorecording identifier",
+}
+_SCHEMES = {"010": "lccn", "037": "stock number", "088": "report number"}
+_FILE = re.compile(
+    r"://[^/]+/[^?#]*\.(?:pdf|epub|docx?|odt|txt|csv|xlsx?|zip|jpe?g|png|tiff?|mp[34]|wav)(?:\?|$)",
+    re.IGNORECASE,
+)
+
+
+def is_own(link: Field) -> bool:
+    """Whether an 856 leads to the resource itself, and not to a related one or a part."""
+    return link.ind2 not in "234"
+
+
+def identifiers(record: Record) -> tuple[Identifier, ...]:
+    """Standard numbers, but no cancelled ones, and the DOIs and the like that links are made of."""
+    found = [
+        _number(field, text, brief=record.brief)
+        for field in record.groups["number"]
+        for text in field.all("a")
+    ]
+    if not record.brief:
+        found += _other_numbers(record)
+        known = {(each.value, each.scheme) for each in found}
+        for url in (url for link in record.groups["link"] if is_own(link) for url in link.all("u")):
+            each = identifier_of(url)
+            if each.scheme not in ("", "url") and (each.value, each.scheme) not in known:
+                found.append(replace(each, written=url))
+                known.add((each.value, each.scheme))
+    return tuple(found)
+
+
+def isbn(text: str) -> Identifier:
+    """The ISBN in a subfield, without a qualifier or a price; else the subfield as it is."""
+    number = isbn_in(text)
+    return Identifier(number, "isbn") if number else Identifier(text)
+
+
+def issn(text: str) -> Identifier:
+    """The ISSN that a subfield starts with; else the subfield as it is."""
+    found = _ISSN.match(text)
+    return Identifier(found[0], "issn") if found else Identifier(text)
+
+
+def _number(field: Field, text: str, *, brief: bool) -> Identifier:
+    if field.tag == "020":
+        return isbn(text)
+    if field.tag == "022":
+        return issn(text)
+    source = field.first("2").lower()
+    if source == "doi" and text.startswith("10."):
+        return Identifier(text, "doi")
+    if brief:
+        return Identifier(text)
+    return replace(identifier_of(text, source or _SCHEMES_IN_024.get(field.ind1, "")), written=text)
+
+
+def _other_numbers(record: Record) -> Iterator[Identifier]:
+    for field in record.groups["other_number"]:
+        for text in field.all("a"):
+            if field.tag == "028":
+                yield Identifier(text, _SCHEMES_IN_028.get(field.ind1, "publisher number"))
+            elif field.tag != "035":
+                yield Identifier(text, _SCHEMES[field.tag])
+            elif text.startswith("(OCoLC)"):
+                yield Identifier(text.removeprefix("(OCoLC)").strip(), "oclc", text)
+
+
+def links(record: Record) -> tuple[Link, ...]:
+    """The addresses of the resource itself."""
+    fields = filter(is_own, record.groups["link"])
+    if record.brief:
+        return tuple([Link(url) for field in fields for url in field.all("u")])
+    return tuple(_link(field, url) for field in fields for url in field.all("u"))
+
+
+def _link(field: Field, url: str) -> Link:
+    part, media_type = field.sentence("3"), field.first("q")
+    if "thumbnail" in field.sentence("3yz").lower():
+        kind = LinkKind.THUMBNAIL
+    elif part == LINK_LABELS[LinkKind.FILE] or _FILE.search(url):
+        kind = LinkKind.FILE
+    else:
+        kind = LinkKind.PAGE
+    label = field.sentence("y" if part == LINK_LABELS.get(kind) else "3y")
+    return Link(url, kind, label, field.sentence("z"), media_type if "/" in media_type else "")

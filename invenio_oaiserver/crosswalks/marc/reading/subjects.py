@@ -1,0 +1,71 @@
+"""Subjects, class numbers, places and periods."""
+
+from collections.abc import Iterator
+
+from ...resource import Subject, SubjectKind
+from ..tables import CLASSIFICATIONS, HEADINGS, SUBDIVISIONS, THESAURI
+from .fields import Field, Record, tidy
+
+_KINDS = {tag: kind for kind, tag in HEADINGS.items()}
+_KINDS |= dict.fromkeys(("522", "662", "751", "752"), SubjectKind.PLACE)
+_SCHEMES = {tag: scheme for scheme, tag in CLASSIFICATIONS.items()}
+_THESAURI = {indicator: scheme for scheme, indicator in THESAURI.items()}
+_PARTS = {code: kind for kind, code in SUBDIVISIONS.items()}
+_KINDS_IN_653 = {
+    "1": SubjectKind.PERSON,
+    "2": SubjectKind.ORGANISATION,
+    "3": SubjectKind.MEETING,
+    "4": SubjectKind.PERIOD,
+    "5": SubjectKind.PLACE,
+    "6": SubjectKind.FORM,
+}
+_HEADING = "abcdnpqtvxyz"
+_COVERAGE = "abcdfghvxyz"
+
+
+def subjects(record: Record) -> tuple[Subject, ...]:
+    """Headings, then class numbers and keywords, then places and periods."""
+    brief, groups = record.brief, record.groups
+    found = [_heading(each, _HEADING, brief=brief) for each in groups["heading"] if each.first("a")]
+    for field in groups["term"]:
+        found += [Subject(tidy(text)) for text in field.all("a")] if brief else _terms(field)
+    found += [
+        _heading(each, _COVERAGE, brief=brief) for each in groups["coverage"] if each.first("a")
+    ]
+    return tuple([subject for subject in found if subject.value])
+
+
+def _heading(field: Field, codes: str, *, brief: bool) -> Subject:
+    kind = _KINDS.get(field.tag, SubjectKind.TOPIC)
+    # Each subfield of a hierarchical place name is a level of it.
+    dividers = codes if field.tag in ("662", "752") else "vxyz"
+    value = field.heading(codes, dividers)
+    if brief:
+        return Subject(value, kind)
+    parts: list[tuple[SubjectKind, str]] = []
+    for code, text in field.subfields:
+        if code in codes and parts and code not in dividers:
+            parts[-1] = parts[-1][0], f"{parts[-1][1]} {text}"
+        elif code in codes:
+            parts.append((_PARTS.get(code, kind), text))
+    uris = (text.removeprefix("(uri)").strip() for text in field.all("01"))
+    scheme = _THESAURI.get(field.ind2, "") if field.tag[0] == "6" else ""
+    return Subject(
+        value,
+        kind,
+        scheme or tidy(field.first("2")),
+        next((uri for uri in uris if "://" in uri), ""),
+        parts=tuple((each, tidy(text)) for each, text in parts) if len(parts) > 1 else (),
+    )
+
+
+def _terms(field: Field) -> Iterator[Subject]:
+    if field.tag == "653":
+        kind = _KINDS_IN_653.get(field.ind2, SubjectKind.TOPIC)
+        yield from (Subject(tidy(text), kind) for text in field.all("a"))
+        return
+    is_sudocs = field.tag == "086" and field.ind1 == "0"
+    scheme = "sudocs" if is_sudocs else _SCHEMES.get(field.tag) or tidy(field.first("2"))
+    for position, text in enumerate(field.all("a")):
+        number = text if position else " ".join((text, *field.all("b")))  # the item number
+        yield Subject(tidy(number), SubjectKind.CLASSIFICATION, scheme)
