@@ -102,9 +102,13 @@ def test_ledger_of_an_earlier_release_is_checked_against_the_rules(library):
     assert (library.deleted(), read_state().progress) == (["local"], None)
 
 
-def test_field_that_becomes_private_leaves_the_sets_that_it_matched(library):
-    library.add_set("noted", "note")
-    assert library.names(set="noted") == ["open"]
-    library.config["OAISERVER_PRIVATE_FIELDS"] = ["500"]
+def test_field_that_becomes_private_moves_only_the_records_that_have_it(sqlite_site):
+    site = sqlite_site
+    site.save("noted", **marc(field("500", "  ", "aA note")))
+    site.save("bare", **marc(field("245", "00", "aA title")))
     tasks.upkeep.run()
-    assert library.names(set="noted") == []
+    stamps = site.stamps()
+    site.config["OAISERVER_PRIVATE_FIELDS"] = ["500"]
+    tasks.upkeep.run()
+    assert site.moved_since(stamps) == ["noted"]
+    assert "A note" not in "".join(site.record("noted", "marc21").metadata.itertext())
