@@ -4,14 +4,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .crosswalks.resource import Resource
     from .ext import InvenioOAIServer
     from .proxies import current_oaiserver
 
 __version__ = "6.2.0"
 
-__all__ = ("InvenioOAIServer", "__version__", "current_oaiserver")
+__all__ = ("InvenioOAIServer", "Resource", "__version__", "current_oaiserver")
 
-_MODULES = {"InvenioOAIServer": ".ext", "current_oaiserver": ".proxies"}
+_MODULES = {
+    "InvenioOAIServer": ".ext",
+    "Resource": ".crosswalks.resource",
+    "current_oaiserver": ".proxies",
+}
 
 
 def __getattr__(name: str) -> Any:

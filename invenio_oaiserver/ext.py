@@ -2,16 +2,21 @@
 
 import socket
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
-from typing import Any
+from typing import Any, TypeVar, cast
 
+import invenio_db
 from flask import Flask, current_app
 from werkzeug.utils import import_string
 
 from . import receivers, tasks  # noqa: F401 - importing `tasks` registers them with Celery
+from .backends.app_models import Exposure, ModelStore
+from .backends.app_models.registry import Registry
+from .backends.app_models.schema import add_tables, check_database
 from .backends.base import Backend
+from .backends.database import DatabaseBackend
 from .core.settings import DEFAULTS, PREFIX, Settings, check_settings, unknown_setting
 from .errors import SettingError
 from .jobs.dispatcher import Dispatcher
@@ -20,8 +25,12 @@ from .proxies import EXTENSION
 from .repository import Repository
 from .repository.addon import Addon
 
+Row = TypeVar("Row")
+
 STANDALONE = "invenio-oaiserver-standalone"
 """In the ``extensions`` of the standalone server's app."""
+
+_OWN_DB_PAGE_SIZE = 500  # as in the standalone server; Invenio apps keep the 10 that they know
 
 _BACKENDS = {
     "database": "invenio_oaiserver.backends.database:DatabaseBackend",
@@ -49,13 +58,15 @@ class OAIServerState:
     last_update_key = _text("LAST_UPDATE_KEY")
     created_key = _text("CREATED_KEY")
 
-    def __init__(self, app: Flask, cache: Any) -> None:
+    def __init__(self, app: Flask, cache: Any, db: Any = None) -> None:
         settings = Settings(app.config)
         self.app = app
         self.cache = cache
+        self.db = invenio_db.db if db is None else db
         self.repository = Repository(
             settings, _addon(settings), cache, STANDALONE in app.extensions
         )
+        self.app_models = None if db is None else ModelStore(self.repository, db.metadata)
         self.dispatcher = Dispatcher(self)
         self.follows_records = self.follows_sets = False
         self._backends: dict[Any, Backend] = {}
@@ -65,9 +76,11 @@ class OAIServerState:
         """The back end. It is chosen at use, as Invenio starts its extensions in any order."""
         choice = self.repository.settings["BACKEND"]
         if choice is None:
-            choice = "search" if "invenio-search" in self.app.extensions else "database"
+            has_index = "invenio-search" in self.app.extensions and not self.app_models
+            choice = "search" if has_index else "database"
         if choice not in self._backends:
             self._backends[choice] = _backend_class(choice)(self.repository)
+            self._backends[choice].app_models = self.app_models
         return self._backends[choice]
 
     @property
@@ -108,26 +121,69 @@ class OAIServerState:
 
 
 class InvenioOAIServer:
-    """The extension. ``cache`` is any object with ``get`` and ``set``, to hold the list of sets."""
+    """The extension.
+
+    ``db`` is the app's own Flask-SQLAlchemy object, whose models ``expose`` serves. Without it,
+    the records are those of Invenio-DB and Invenio-Records. ``cache`` is any object with ``get``
+    and ``set``, to hold the list of sets. Either may be given here or to ``init_app``.
+    """
 
     def __init__(self, app: Flask | None = None, **kwargs: Any) -> None:
-        self._cache = kwargs.get("cache")
+        self._cache, self._db = kwargs.get("cache"), kwargs.get("db")
+        self._registry = Registry()
         if app is not None:
             self.init_app(app, **kwargs)
 
     def init_app(self, app: Flask, **kwargs: Any) -> None:
         """Add the extension to an app. Raises SettingError for a setting that cannot work."""
+        db = kwargs.get("db", self._db)
+        db = None if db is invenio_db.db else db
+        if db is not None:
+            check_database(app, db)
+            app.config.setdefault("OAISERVER_PAGE_SIZE", _OWN_DB_PAGE_SIZE)
         self.init_config(app)
         check_settings(app.config)
-        state = OAIServerState(app, kwargs.get("cache", self._cache))
+        state = OAIServerState(app, kwargs.get("cache", self._cache), db)
         state.repository.formats_with(None)  # a broken stylesheet fails at start-up
         state.repository.descriptions()
         privacy_of(app.config)
-        if app.config["OAISERVER_BACKEND"] is not None:
-            _backend_class(app.config["OAISERVER_BACKEND"])
+        if (choice := app.config["OAISERVER_BACKEND"]) is not None:
+            _check_backend(choice, has_own_db=db is not None)
+        self._registry.add_app(state.app_models)
+        if db is not None:
+            add_tables(db.metadata)
         if app.config["OAISERVER_REGISTER_RECORD_SIGNALS"]:
             state.register_signals()
         app.extensions[EXTENSION] = state
+
+    def expose(
+        self,
+        model: type[Row],
+        *,
+        metadata: Callable[[Row], Any] | None = None,
+        public: Callable[[Row], object] | None = None,
+        sets: Callable[[Row], Any] | None = None,
+        identifier: Callable[[Row], object] | None = None,
+        related: Mapping[type, Callable[[Any], Any]] | None = None,
+        load: Sequence[Any] = (),
+    ) -> None:
+        """Serve the rows of a model of the app's own ``db``. Call it before or after ``init_app``.
+
+        :param metadata: Required. Gives a row's Dublin Core or DCMI values by name, or a
+            ``Resource``.
+        :param public: Says whether a row is served. By default every row is.
+        :param sets: Gives the names of a row's sets, which are made as they appear.
+        :param identifier: Gives what follows ``OAISERVER_ID_PREFIX``. By default that is the
+            primary key.
+        :param related: For each other model that these functions read, a function from one of its
+            rows to the exposed rows that show it.
+        :param load: SQLAlchemy's loader options, such as ``joinedload``, for reading many rows.
+        :raises SettingError: For arguments that cannot work. The message says what to write.
+        """
+        related = {} if related is None else related
+        exposure = Exposure(model, cast(Any, metadata), public, sets, identifier, related, load)
+        self._registry.add_exposure(exposure)
+        receivers.listen_to_model(exposure)
 
     def init_config(self, app: Flask) -> None:
         """Give each setting that the app lacks its default."""
@@ -169,6 +225,16 @@ def _addon(settings: Settings) -> Addon:
         return Addon()
     addon: Addon = import_string("invenio_oaiserver.union:UnionCatalogue")(settings)
     return addon
+
+
+def _check_backend(choice: Any, has_own_db: bool) -> None:
+    if not has_own_db:
+        _backend_class(choice)
+    elif choice == "search" or not issubclass(_backend_class(choice), DatabaseBackend):
+        raise SettingError(
+            f"OAISERVER_BACKEND is {choice!r}, but only the database back end serves the models of"
+            " an app's own db; remove the setting"
+        )
 
 
 def _backend_class(choice: Any) -> type[Backend]:

@@ -7,11 +7,19 @@ import sqlalchemy as sa
 from invenio_db import db
 from sqlalchemy.orm import validates
 
+from .core import database
 from .core.items import Document
 from .core.syntax import MAX_NAME_LENGTH, is_spec
 from .core.tags import tagged_sets
 from .errors import OAISetSpecUpdateError, SetSpecError
 from .proxies import find_oaiserver
+
+
+class _Query:
+    """``OAISet.query``, in the current app's session. Invenio-DB's own is tied to its ``db``."""
+
+    def __get__(self, instance: Any, model: Any) -> Any:
+        return model.query_class(model, session=database.db.session())
 
 
 class OAISet(db.Model, db.Timestamp):  # type: ignore[misc]
@@ -66,3 +74,6 @@ class OAISet(db.Model, db.Timestamp):  # type: ignore[misc]
     def has_record(self, record: Document) -> bool:
         """Whether the record's ``_oai.sets`` names this set."""
         return self.spec in tagged_sets(record)
+
+
+OAISet.query = _Query()  # not in the class, where SQLAlchemy would read it outside any app

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 import flask_admin
+import invenio_db
 from flask import Flask
 from flask_admin import Admin, BaseView, expose
 
-from ..core.database import db
 from ..errors import SettingError
 from ..models import OAISet
 from .sets import OAISetModelView
@@ -38,6 +38,7 @@ def add_admin(app: Flask, is_allowed: Callable[[], object]) -> None:
         def index(self) -> Any:
             return sets.overview_view()  # that view checks the access
 
+    db = app.extensions.get("sqlalchemy", invenio_db.db)
     is_first_version = flask_admin.__version__.startswith("1.")
     sets = Sets(OAISet, db.session if is_first_version else db, name="Sets")
     Admin(app, index_view=FirstPage(endpoint="admin", url="/admin")).add_view(sets)

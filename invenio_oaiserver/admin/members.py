@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..backends.app_models.members import edit_set
 from ..backends.base import Backend
 from ..core.database import db
 from ..core.tags import tagged_id, tagged_sets
@@ -35,6 +36,11 @@ def change_members(
     backend: Backend, oaiset: OAISet, identifiers: Sequence[str], add: bool
 ) -> Outcome:
     """Add records to a set or remove them, all or none, and commit."""
+    if backend.app_models:
+        record_ids, refused = edit_set(backend.app_models, oaiset.spec, identifiers, add)
+        backend.refresh(record_ids, restamp=False, spec=None)
+        db.session.commit()
+        return Outcome(len(record_ids), problems=refused)
     record_cls = backend.repository.settings.imported("RECORD_CLS")
     found, spec = find_records(backend, identifiers), oaiset.spec
     changed, problems = [], []

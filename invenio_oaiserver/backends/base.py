@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from ..core.items import Document, ExposedRecord, Item, Position, Selection, Stamp
 from ..core.tags import has_tags, tagged_id, tagged_sets, with_tags
-from ..errors import UnavailableError
+from ..errors import OAIServerError, UnavailableError
 from ..ledger import outbox
 from ..ledger.lock import hold_lock
 from ..ledger.read import View
@@ -19,6 +19,7 @@ from ..ledger.state import read_state
 from ..ledger.write import Rendition
 from ..repository import Repository
 from ..sets.catalog import Catalog
+from .app_models import ModelStore
 from .embedding import embed
 from .record_table import RecordRow, RecordTable
 
@@ -82,13 +83,26 @@ class Backend(ABC):
     renders_on_save = False
     """Whether ``saved`` stores renditions, so that an import should render them in parallel."""
 
+    app_models: ModelStore | None = None
+    """The exposed models of an app that has its own ``db``. The extension sets this."""
+
     def __init__(self, repository: Repository) -> None:
         self.repository = repository
 
     @property
     def records(self) -> RecordTable:
-        """The table that holds the records."""
+        """Invenio's records table."""
+        self.require_record_table()
         return RecordTable(self.repository.record_model)
+
+    def require_record_table(self) -> None:
+        """Refuse to go on in an app that serves its own models, and so lacks that table."""
+        if self.app_models is not None:
+            raise OAIServerError(
+                "This app serves the rows of its own models, so records cannot be imported or"
+                " deleted here. Change the rows in the app; after plain SQL, run"
+                " `flask oaiserver sync`."
+            )
 
     @abstractmethod
     def get(self, identifier: str, view: View) -> Item | None:

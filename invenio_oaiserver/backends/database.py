@@ -12,11 +12,14 @@ from ..ledger import outbox, read
 from ..ledger.lock import hold_lock
 from ..ledger.read import View
 from ..ledger.state import read_state, write_state
-from ..ledger.write import find_rows
+from ..ledger.tables import RenditionStatus
+from ..ledger.write import Rendition, find_rows
+from ..repository import fingerprints
 from ..sets.catalog import Catalog
 from ..sets.patterns import Matcher, check_pattern
 from .base import Backend, Change
 from .ledger_batch import Candidate, LedgerBatch
+from .record_store import RecordStore
 
 _PREVIEW_SECONDS = 2.0
 
@@ -25,6 +28,10 @@ class DatabaseBackend(Backend):
     """An item enters the ledger in the transaction that saves its record."""
 
     renders_on_save = True
+
+    @property
+    def _record_store(self) -> RecordStore:
+        return self.app_models or self.records
 
     def get(self, identifier: str, view: View) -> Item | None:
         return read.get(identifier, view)
@@ -50,8 +57,9 @@ class DatabaseBackend(Backend):
         return read.earliest(self.repository.settings.shows_departures)
 
     def documents(self, record_ids: Collection[UUID]) -> Mapping[UUID, Document]:
-        rows = self.records.load(record_ids).values() if record_ids else ()
-        return {row.id: public for row in rows if (public := self._exposed(row.document))}
+        rows = self._record_store.load(record_ids).values() if record_ids else ()
+        whole = (row for row in rows if not row.failure)
+        return {row.id: public for row in whole if (public := self._exposed(row.document))}
 
     def check_pattern(self, pattern: str) -> None:
         check_pattern(pattern)
@@ -74,7 +82,7 @@ class DatabaseBackend(Backend):
     def affected(
         self, spec: str | None, patterns: Sequence[str], after: Position | None
     ) -> tuple[list[UUID], Position | None]:
-        rows = self.records.after(UUID(str(after[0])) if after else None)
+        rows = self._record_store.after(UUID(str(after[0])) if after else None)
         exposed = {row.id: public for row in rows if (public := self._exposed(row.document))}
         catalog = self.repository.catalog()
         if spec is None:
@@ -88,10 +96,14 @@ class DatabaseBackend(Backend):
             listed = {
                 row.record_key for row in items if not row.deleted and spec in row.sets.split()
             }
-            is_tagging = self.repository.settings["TAG_RECORDS"]
+            is_tagging = self.app_models or self.repository.settings["TAG_RECORDS"]
+            named = {row.id for row in rows if spec in row.sets}
             found = []
             for record_id, document in exposed.items():
-                belongs = spec in matcher.match(document) | catalog.added_to(document)
+                # A deleted set that a row still names counts as left: `refresh` makes it again.
+                belongs = spec in matcher.match(document) | catalog.added_to(document) or (
+                    record_id in named and spec in catalog.legal
+                )
                 is_tag_wrong = is_tagging and belongs != (spec in tagged_sets(document))
                 if is_tag_wrong or belongs != (record_id.bytes in listed):
                     found.append(record_id)
@@ -114,26 +126,28 @@ class DatabaseBackend(Backend):
         ledger_batch.write()
 
     def refresh(self, record_ids: Sequence[UUID], restamp: bool, spec: str | None) -> None:
-        ledger_batch = LedgerBatch(
-            self.repository, record_ids, restamp=record_ids if restamp else ()
-        )
-        stored = self.records.load(record_ids)
+        batch = LedgerBatch(self.repository, record_ids, restamp=record_ids if restamp else ())
+        stored = self._record_store.load(record_ids)
         rows = [row for row in stored.values() if tagged_id(row.document)]
-        sets = self.sets_of(ledger_batch.catalog, [row.document or {} for row in rows])
-        documents = self.retag(rows, sets, spec)
-        exposed = {
-            i: Candidate(ExposedRecord(tagged_id(public) or "", i, public), digest(document), specs)
-            for (i, document), specs in zip(documents.items(), sets, strict=True)
-            if (public := self._exposed(document))
-        }
-        ledger_batch.expose([*exposed.values()], self.documents)
+        matched = self.sets_of(batch.catalog, [row.document or {} for row in rows])
+        sets = {row.id: {*specs, *row.sets} for row, specs in zip(rows, matched, strict=True)}
+        # An app's rows have no `_oai` to write to; their sets are stored by `confirm`.
+        tagged = {} if self.app_models else self.retag(rows, [*sets.values()], spec)
+        exposed = {}
+        for row in rows:
+            document = tagged.get(row.id) or row.document or {}
+            if public := self._exposed(document):
+                record = ExposedRecord(tagged_id(public) or "", row.id, public)
+                exposed[row.id] = (
+                    self._failed(batch, record, row.failure)
+                    if row.failure
+                    else Candidate(record, digest(document), sets[row.id])
+                )
+        batch.expose([*exposed.values()], self.documents)
         for record_id in {*record_ids} - exposed.keys():
             is_soft_deleted = record_id in stored and stored[record_id].document is None
-            ledger_batch.withdraw(record_id, erase=not is_soft_deleted)
-        hold_lock()
-        versions = self.records.versions(record_ids)
-        versions_read = {row.id: row.version for row in stored.values()}
-        ledger_batch.write([i for i in record_ids if versions.get(i) != versions_read.get(i)], spec)
+            batch.withdraw(record_id, erase=not is_soft_deleted)
+        batch.write(self._record_store.confirm(record_ids, stored, sets), spec)
 
     def catch_up(self, full: bool = False) -> None:
         if read_state().progress is not None:  # the site used the search back end before
@@ -144,10 +158,23 @@ class DatabaseBackend(Backend):
 
     def sync(self, allow_deletions: bool) -> None:
         for record_ids in read.live_records():
-            if purged := sorted({*record_ids} - self.records.versions(record_ids).keys()):
+            if purged := sorted({*record_ids} - {*self._record_store.versions(record_ids)}):
                 self._refresh_or_queue(purged)
-        for record_ids in self.records.all_ids():
+        for record_ids in self._record_store.all_ids():
             self._refresh_or_queue(record_ids)
+
+    def problems(self) -> list[str]:
+        return self._record_store.problems()
+
+    def _failed(self, batch: LedgerBatch, record: ExposedRecord, reason: str) -> Candidate:
+        """A record with no document: it fails in every format, and keeps its sets."""
+        held = {spec for row in batch.rows_of(record.record_id) for spec in row.sets.split()}
+        renditions = {
+            prefix: Rendition(RenditionStatus.FAILED, fingerprint, reason.encode())
+            for prefix, fingerprint in fingerprints(self.repository.formats()).items()
+        }
+        sets = held & batch.catalog.legal.keys()
+        return Candidate(record, digest(record.document), sets, renditions=renditions)
 
     def _exposed(self, document: Document | None) -> Document | None:
         """The public view of a record that has an identifier and is not hidden."""

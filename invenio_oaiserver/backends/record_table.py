@@ -1,8 +1,7 @@
 """Reading and writing Invenio's records table in bulk."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 from uuid import UUID
@@ -11,20 +10,15 @@ import orjson
 import sqlalchemy as sa
 
 from ..core.items import Document
+from ..ledger.lock import hold_lock
 from ..ledger.sql import CHUNK, execute, execute_many, is_sqlite, rows_in
+from .record_store import RecordRow
 
-
-@dataclass(frozen=True, slots=True)
-class RecordRow:
-    """A row of the records' table."""
-
-    id: UUID
-    version: int
-    document: Document | None  # None: soft-deleted
+__all__ = ("RecordRow", "RecordTable", "parse")
 
 
 class RecordTable:
-    """Its statements bypass the ORM, so they fire no listener."""
+    """A ``RecordStore``. Its statements bypass the ORM, so they fire no listener."""
 
     def __init__(self, model: Any) -> None:
         self.table: sa.Table = model.__table__
@@ -56,6 +50,21 @@ class RecordTable:
         """The present version of each row that exists."""
         query = sa.select(self.table.c.id, self.table.c.version_id)
         return {row.id: row.version_id for row in rows_in(query, self.table.c.id, record_ids)}
+
+    def confirm(
+        self,
+        record_ids: Sequence[UUID],
+        rows: Mapping[UUID, RecordRow],
+        sets: Mapping[UUID, Collection[str]],
+    ) -> list[UUID]:
+        """Take the commit lock, and return the records that were edited since they were read."""
+        hold_lock()
+        now, read = self.versions(record_ids), {i: row.version for i, row in rows.items()}
+        return [i for i in record_ids if now.get(i) != read.get(i)]
+
+    def problems(self) -> list[str]:
+        """None: a row of this table can always be read."""
+        return []
 
     def save(self, rows: Iterable[RecordRow]) -> None:
         """Write rows of imported JSON. Those at version 1 are new."""

@@ -1,5 +1,19 @@
 """The Flask-SQLAlchemy object whose session the ledger is read and written in."""
 
-from invenio_db import db
+from typing import Any
+
+import invenio_db
+
+from ..proxies import find_oaiserver
 
 __all__ = ("db",)
+
+
+class _CurrentDatabase:
+    """Stands for the current app's own ``db`` if it has given one, else for Invenio-DB's."""
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(getattr(find_oaiserver(), "db", invenio_db.db), name)
+
+
+db: Any = _CurrentDatabase()

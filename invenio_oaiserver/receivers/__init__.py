@@ -5,6 +5,7 @@ is deleted through the session, and a savepoint that is rolled back.
 """
 
 from . import commit  # noqa: F401 - its listeners are always attached
+from .app_models import listen_to_model
 from .records import listen_to_records
 from .sets import after_delete_oai_set, after_insert_oai_set, after_update_oai_set, listen_to_sets
 
@@ -12,6 +13,7 @@ __all__ = (
     "after_delete_oai_set",
     "after_insert_oai_set",
     "after_update_oai_set",
+    "listen_to_model",
     "listen_to_records",
     "listen_to_sets",
 )

@@ -1,5 +1,7 @@
 """Writing the ledger as the last step of a transaction, and starting its jobs after it."""
 
+from typing import Any
+
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, SessionTransaction
 
@@ -8,6 +10,7 @@ from ..ledger import outbox
 from ..ledger.lock import begin_commit
 from ..proxies import find_oaiserver
 from ..repository import CHANGED_SETS
+from .app_models import CHANGED_ROWS, write_rows
 from .orm import as_current
 from .records import CHANGED_RECORDS, LEDGER_WRITTEN, write_records
 from .sets import write_sets
@@ -25,10 +28,23 @@ def _before_commit(session: Session) -> None:
     if _UNFINISHED in info:  # SQLAlchemy would let a second call commit half of the ledger's rows
         raise sa.exc.PendingRollbackError("An earlier commit failed; call rollback() first.")
     session.flush()
-    if CHANGED_RECORDS in info or CHANGED_SETS in info:
+    _write_ledger(server, session)
+
+
+@sa.event.listens_for(Session, "after_flush_postexec")
+def _after_late_flush(session: Session, _: Any) -> None:
+    """A ``before_commit`` listener of the app's has changed rows after ours has run."""
+    if LEDGER_WRITTEN in session.info and CHANGED_ROWS in session.info:
+        _write_ledger(find_oaiserver(), session)
+
+
+def _write_ledger(server: Any, session: Session) -> None:
+    info = session.info
+    if CHANGED_RECORDS in info or CHANGED_ROWS in info or CHANGED_SETS in info:
         info[_UNFINISHED] = True
         with as_current(session):
             write_records(server.backend, info.pop(CHANGED_RECORDS, {}))
+            write_rows(server.backend, info.pop(CHANGED_ROWS, None))
             write_sets(info.get(CHANGED_SETS))
             if outbox.next_due():  # a killed process may have left a job
                 info.setdefault(outbox.QUEUED, [])
@@ -50,7 +66,7 @@ def _after_transaction(session: Session, transaction: SessionTransaction) -> Non
         return
     info = session.info
     queued, committed = info.pop(outbox.QUEUED, []), info.pop(_COMMITTED, False)
-    for key in (CHANGED_RECORDS, CHANGED_SETS, LEDGER_WRITTEN, _UNFINISHED):
+    for key in (CHANGED_RECORDS, CHANGED_ROWS, CHANGED_SETS, LEDGER_WRITTEN, _UNFINISHED):
         info.pop(key, None)
     if committed and not info.get(RUNS_OWN_JOBS) and (server := find_oaiserver()):
         server.dispatcher.dispatch(queued)

@@ -41,6 +41,11 @@ def listen_to_records(on: bool) -> None:
         (signal.connect if on else signal.disconnect)(_copy_tags_back)
 
 
+def is_listening() -> bool:
+    """Whether those listeners are attached."""
+    return sa.event.contains(Session, "do_orm_execute", _before_records_statement)
+
+
 def _backend_of(model: Any) -> Backend | None:
     """The back end, if the current app follows the records of this model class."""
     server = find_oaiserver()

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from uuid import uuid4
 
 from flask import Flask
-from invenio_db import InvenioDB, db
+from invenio_db import InvenioDB
 from invenio_pidstore import InvenioPIDStore
 from invenio_records import InvenioRecords, Record
 from lxml import etree
 
 from invenio_oaiserver import InvenioOAIServer
+from invenio_oaiserver.core.database import db
 from invenio_oaiserver.jobs import periodic, runner
 from invenio_oaiserver.minters import oaiid_minter
 from invenio_oaiserver.models import OAISet

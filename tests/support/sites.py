@@ -1,7 +1,10 @@
 """Fixtures that give a test a host app, on one back end or on each."""
 
+from itertools import count
+
 import pytest
 
+from tests.support.gallery import Gallery
 from tests.support.site import Site
 
 
@@ -34,3 +37,26 @@ def site(request, make_site):
 def sqlite_site(make_site):
     """A bare app on SQLite, for what does not depend on the back end."""
     return make_site()
+
+
+@pytest.fixture
+def make_gallery(request, tmp_path):
+    """Make apps that have their own ``db``: ``kind`` is "sqlite" or "postgresql"."""
+    numbers = count()
+
+    def make(kind="sqlite", site_class=Gallery, **options):
+        if kind == "postgresql":
+            database = request.getfixturevalue("postgres_database")
+        else:
+            database = f"sqlite:///{tmp_path}/gallery-{next(numbers)}.sqlite"
+        made = site_class(database, **options)
+        request.node.addfinalizer(made.close)
+        return made
+
+    return make
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def gallery(request, make_gallery):
+    """An app that exposes its pictures, on each database in turn."""
+    return make_gallery(request.param)

@@ -4,7 +4,8 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import sqlalchemy as sa
-from invenio_db import db
+
+from invenio_oaiserver.core.database import db
 
 PATIENCE = 60
 
