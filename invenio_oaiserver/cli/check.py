@@ -32,7 +32,8 @@ def check(url: str, as_json: bool) -> None:
         raise click.BadParameter(str(error), param_hint="URL") from None
     if sys.stderr.isatty():
         click.echo(f"Checking {url} ...", err=True)
-    report = check_endpoint(client)
+    with client:
+        report = check_endpoint(client)
     (_print_json if as_json else _print_text)(report)
     sys.exit(1 if report.count("failure") else 0)
 

@@ -1,9 +1,9 @@
 """Tests any OAI-PMH 2.0 endpoint from outside. This is what ``oaiserver check`` runs."""
 
+from ..core.http_client import HttpClient
 from .bad_requests import check_bad_requests
 from .checker import Checker, StoppedError
 from .consistency import check_consistency
-from .http_client import HttpClient
 from .identify import check_identify, check_post_and_compression
 from .report import Report
 

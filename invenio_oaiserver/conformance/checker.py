@@ -8,9 +8,7 @@ from urllib.parse import parse_qsl, quote, urlencode
 
 from lxml import etree
 
-from ..core.namespaces import NS_OAIPMH
-from ..core.xmltext import parse
-from .http_client import (
+from ..core.http_client import (
     BusyError,
     HttpClient,
     HttpResponse,
@@ -18,6 +16,8 @@ from .http_client import (
     TooLargeError,
     http_date,
 )
+from ..core.namespaces import NS_OAIPMH
+from ..core.xmltext import parse
 from .parsed_response import Header, Response
 from .report import Report
 from .response_rules import Claims, content_faults, envelope_faults
@@ -72,7 +72,9 @@ class Checker:
         url = self.report.url
         request = f"POST {url} {query}" if post else f"GET {url}?{query}"
         try:
-            received = self._client.send(query, post, encoding)
+            received = self._client.send(
+                query, post=post, encoding=encoding, waited=self._client.waited
+            )
             response = self._read(request, received, encoding, post)
         except TooLargeError as error:
             self.warn(Rule.ANSWER, request, str(error))

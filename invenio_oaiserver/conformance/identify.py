@@ -4,8 +4,8 @@ import re
 from datetime import UTC, datetime
 
 from ..core.datestamps import DAYS, SECONDS
+from ..core.http_client import ENCODINGS
 from .checker import Checker, StoppedError
-from .http_client import ENCODINGS
 from .parsed_response import Response, find_all, parse_date, text, texts
 from .response_rules import CLOCK_TOLERANCE
 from .rules import Rule

@@ -1,150 +1,154 @@
-"""The check stays within its limits, whatever the server does."""
+"""What the HTTP client offers a harvester. ``test_limits.py`` has its limits."""
 
-import socket
-from email.utils import formatdate
-from threading import Event
+import gzip
+import threading
+from contextlib import suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from invenio_oaiserver.conformance import HttpClient, check_endpoint, http_client
-from tests.conformance.repository import Repository, sample_items
+from invenio_oaiserver import __version__
+from invenio_oaiserver.core import http_client
+from invenio_oaiserver.core.http_client import HttpClient, HttpError
+
+IDENTIFY = {"verb": "Identify"}
 
 
-def findings(report):
-    return [(finding.level, finding.rule.slug, finding.detail) for finding in report.findings]
+def reply(status=200, body=b"fine", **headers):
+    def send(handler):
+        handler.send_response(status)
+        for name, value in ({"Content_Length": len(body)} | headers).items():
+            handler.send_header(name.replace("_", "-"), value)
+        handler.end_headers()
+        handler.wfile.write(body)
+
+    return send
 
 
-def busy(times, retry_after, status=503, **headers):
-    left = iter(range(times))
-
-    def alter(exchange):
-        if next(left, None) is not None:
-            exchange.status, exchange.text = status, "Busy"
-            exchange.headers |= {"Retry-After": retry_after, **headers}
-
-    return alter
+def hang_up(handler):
+    handler.close_connection = True
 
 
-def redirect(status, target):
-    def alter(exchange):
-        if exchange.path.startswith("/oai"):
-            exchange.status = status
-            exchange.headers["Location"] = exchange.path.replace("/oai", target, 1)
-
-    return alter
+def cut_off(handler):
+    reply(Content_Length=99)(handler)
+    hang_up(handler)
 
 
-@pytest.mark.parametrize("status", [429, 503])
-def test_retry_after_is_honoured(run, waits, status):
-    assert findings(run(alter=busy(2, "7", status))) == []
-    assert waits == [7, 7]
+class Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+
+    def do_GET(self):
+        self.server.seen.append((self.client_address, self.path, self.headers))
+        (self.server.replies.pop(0) if self.server.replies else reply())(self)
+
+    def log_message(self, *_):
+        pass
 
 
-def test_retry_after_may_be_a_date(run, waits):
-    assert findings(run(alter=busy(1, formatdate(0, usegmt=True)))) == []
-    assert waits == [0]
+@pytest.fixture
+def server(monkeypatch):
+    """A server that keeps connections open, and sends its ``replies`` and then "fine"."""
+    monkeypatch.setenv("no_proxy", "*")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.seen, server.replies = [], []
+        server.url = f"http://127.0.0.1:{server.server_port}/oai"
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        yield server
+        server.shutdown()
 
 
-def test_server_that_stays_busy_ends_the_check(run, waits):
-    report = run(alter=busy(100, "1"))
-    assert findings(report) == [("failure", "answer", "still busy after 6 attempts")]
-    assert (report.requests, waits) == (6, [1] * 5)
+@pytest.fixture
+def client(server, waits):
+    with HttpClient(server.url, waits.append) as client:
+        yield client
 
 
-@pytest.mark.parametrize(("seconds", "waited"), [("400", [400, 400]), ("9" * 400, [])])
-def test_waiting_is_bounded(run, waits, seconds, waited):
-    [(_, _, detail)] = findings(run(alter=busy(100, seconds)))
-    assert detail == "Retry-After asks for more than 900 seconds in all"
-    assert waits == waited
+def test_requests_share_a_connection_and_name_us(server, client):
+    for token in ("a b", "é&=+/"):
+        client.fetch({"resumptionToken": token})
+    addresses, paths, headers = zip(*server.seen, strict=True)
+    assert len(set(addresses)) == 1
+    assert paths == ("/oai?resumptionToken=a%20b", "/oai?resumptionToken=%C3%A9%26%3D%2B%2F")
+    assert headers[0]["User-Agent"] == f"invenio-oaiserver/{__version__}"
 
 
-def test_temporary_redirect_is_followed(run):
-    assert findings(run(alter=redirect(302, "/mirror"))) == []
+def test_kept_connection_that_the_server_closes_is_replaced(server, client, waits):
+    server.replies = [reply(), hang_up]
+    assert [client.fetch(IDENTIFY).body for _ in range(2)] == [b"fine", b"fine"]
+    assert waits == []
 
 
-def test_permanent_redirect_is_one_warning(run):
-    [(level, _, detail)] = findings(run(alter=redirect(301, "/moved")))
-    assert level == "warning"
-    assert "/moved" in detail
+def test_gzip_is_asked_for_and_unpacked(server, client):
+    server.replies = [reply(body=gzip.compress(b"packed"), Content_Encoding="gzip")]
+    received = client.fetch(IDENTIFY)
+    assert received.body == received.unpacked() == b"packed"
+    assert server.seen[0][2]["Accept-Encoding"] == "gzip"
 
 
-def test_redirect_loop_fails(run):
-    assert findings(run(alter=redirect(302, "/oai"))) == [
-        ("failure", "answer", "redirected 6 times")
+def test_error_status_comes_with_its_body_and_is_not_retried(server, client, waits):
+    server.replies = [reply(422, b"noRecordsMatch")]
+    received = client.fetch(IDENTIFY, retries=3)
+    assert (received.status, received.body, waits) == (422, b"noRecordsMatch", [])
+
+
+@pytest.mark.parametrize(
+    "failure",
+    [reply(500), reply(503), cut_off, reply(Content_Encoding="gzip")],
+    ids=["500", "503", "cut off", "bad gzip"],
+)
+def test_failure_that_may_pass_is_retried_with_a_back_off(server, client, waits, failure):
+    server.replies = [failure] * 7
+    received = client.fetch(IDENTIFY, retries=7)
+    assert (received.status, received.body) == (200, b"fine")
+    assert waits == [2, 4, 8, 16, 32, 60, 60]
+
+
+def test_last_failure_is_returned_or_raised(server, client):
+    server.replies = [reply(502), reply(502), cut_off, cut_off]
+    assert client.fetch(IDENTIFY, retries=1).status == 502
+    with pytest.raises(HttpError, match="the response is cut off"):
+        client.fetch(IDENTIFY, retries=1)
+
+
+def test_server_that_hangs_up_is_named_in_plain_words(server, client):
+    server.replies = [hang_up]
+    with pytest.raises(HttpError, match=r"^no response: Remote end closed connection"):
+        client.fetch(IDENTIFY)
+
+
+def test_redirect_loop_is_not_retried(server, client, waits):
+    server.replies = [reply(302, Location="/oai")] * 6
+    with pytest.raises(HttpError, match="redirected 6 times"):
+        client.fetch(IDENTIFY, retries=3)
+    assert waits == []
+
+
+def test_each_page_of_a_long_harvest_may_ask_for_a_wait(server, client, waits):
+    server.replies = [reply(503, Retry_After=600), reply()] * 3
+    assert [client.fetch(IDENTIFY).status for _ in range(3)] == [200] * 3
+    assert waits == [600] * 3
+
+
+def test_rest_of_an_oversized_response_is_not_taken_for_the_next(server, client, monkeypatch):
+    def oversized(handler):
+        with suppress(ConnectionError):
+            reply(body=b"x" * 200_000)(handler)
+        hang_up(handler)
+
+    monkeypatch.setattr(http_client, "RESPONSE_BYTES", 1000)
+    server.replies = [oversized]
+    with pytest.raises(HttpError, match="over 1,000 bytes"):
+        client.fetch(IDENTIFY, retries=3)
+    assert client.fetch(IDENTIFY).body == b"fine"
+
+
+def test_proxy_and_its_exceptions_come_from_the_environment(server, client, monkeypatch):
+    # The one server is both: a request to a proxy has the whole URL as its path.
+    monkeypatch.setenv("http_proxy", f"http://us%40er:word@127.0.0.1:{server.server_port}")
+    for exceptions in ("localhost", "127.0.0.1"):
+        monkeypatch.setenv("no_proxy", exceptions)
+        client.fetch(IDENTIFY)
+    assert [(path, headers["Proxy-Authorization"]) for _, path, headers in server.seen] == [
+        (f"{server.url}?verb=Identify", "Basic dXNAZXI6d29yZA=="),
+        ("/oai?verb=Identify", None),
     ]
-
-
-def test_redirect_to_a_file_is_not_followed(run, tmp_path):
-    [(_, _, detail)] = findings(run(alter=redirect(302, (tmp_path / "page.xml").as_uri())))
-    assert "no http or https address" in detail
-
-
-def test_entity_is_not_read_from_a_file(run, tmp_path):
-    (tmp_path / "private").write_text("private words")
-    doctype = f'?><!DOCTYPE x [<!ENTITY e SYSTEM "{(tmp_path / "private").as_uri()}">]>'
-
-    def alter(exchange):
-        exchange.text = exchange.text.replace("?>", doctype, 1).replace(">2.0<", ">&e;<")
-
-    details = [detail for _, _, detail in findings(run(alter=alter))]
-    assert "protocolVersion is '', not 2.0" in details
-
-
-def test_closed_port_fails():
-    with socket.socket() as reserved:
-        reserved.bind(("127.0.0.1", 0))
-        report = check_endpoint(HttpClient(f"http://127.0.0.1:{reserved.getsockname()[1]}/oai"))
-    [(level, rule, detail)] = findings(report)
-    assert (level, rule, report.requests) == ("failure", "answer", 1)
-    assert "refused" in detail
-
-
-def test_response_that_trickles_times_out(run, monkeypatch):
-    monkeypatch.setattr(http_client, "ANSWER_SECONDS", 0.2)
-    done = Event()
-
-    def trickle():
-        while not done.wait(0.02):
-            yield b" "
-
-    try:
-        report = run(alter=lambda exchange: setattr(exchange, "chunks", trickle()))
-    finally:
-        done.set()
-    assert findings(report) == [("failure", "answer", "no whole response in 0.2 seconds")]
-
-
-def test_check_stops_after_three_requests_without_an_answer(run):
-    def cut_off(exchange):
-        if exchange.arguments != {"verb": "Identify"}:
-            exchange.headers["Content-Length"] = "99999"
-
-    report = run(alter=cut_off)
-    assert report.requests == 4
-    assert report.notes == ["The check stopped early: the server does not answer."]
-
-
-@pytest.mark.parametrize("encoding", ["identity", "gzip"])
-def test_oversized_response_is_a_warning(run, monkeypatch, encoding):
-    monkeypatch.setattr(http_client, "RESPONSE_BYTES", 10_000)
-
-    def pad(exchange):
-        if exchange.encoding == encoding and "<ListRecords>" in exchange.text:
-            exchange.text += " " * 10_000
-
-    detail = "the response is over 10,000 bytes, and was not read"
-    assert findings(run(alter=pad)) == [("warning", "answer", detail)]
-
-
-def test_requests_and_findings_are_bounded_in_a_large_faulty_repository(run):
-    def miscount(exchange):
-        exchange.text = exchange.text.replace('cursor="', 'cursor="1')
-
-    specs = tuple(f"set{number:02}" for number in range(60))
-    items = sample_items(300)
-    for item in items:
-        item.sets = specs[:8]
-    report = run(Repository("", items, specs, page_size=2), miscount)
-    assert 150 < report.requests <= 250
-    assert [rule for _, rule, _ in findings(report)].count("token-attributes") == 5
-    assert "Long lists were read only in part." in report.notes
