@@ -26,7 +26,7 @@ from ..core.database import db
 from ..core.items import Stamp
 from ..proxies import find_oaiserver
 from .sql import connection, execute, is_sqlite
-from .state import read_state, write_state
+from .state import forget_state, read_fresh_state, read_state, write_state
 from .tables import state
 
 READER_PATIENCE = 1.0
@@ -75,6 +75,7 @@ def clock() -> Stamp:
 
 def hold_lock() -> None:
     """Take the commit lock until the transaction ends."""
+    forget_state()
     if _HELD in db.session.info:
         return
     _take_database_lock(_COMMIT_KEY)
@@ -115,7 +116,7 @@ def response_date() -> Stamp:
     now = clock()
     deadline = time.monotonic() + READER_PATIENCE
     while (lock := _probe()) is not _Lock.FREE:
-        last = read_state().stamp  # stamps are committed in their order
+        last = read_fresh_state().stamp  # stamps are committed in their order
         if last >= now or lock is _Lock.UNKNOWN or time.monotonic() > deadline:
             return min(now, last)
         time.sleep(0.002)

@@ -1,6 +1,7 @@
 """Running statements in the current session."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -14,11 +15,11 @@ T = TypeVar("T")
 CHUNK = 1000
 """Rows that one step handles. SQLite binds at most 32,766 values to a statement."""
 
-# Until the end of the transaction. NULL brings back the default.
-_SET_PLANNER = sa.text(
-    "SELECT set_config('enable_sort', :sort, true),"
-    " set_config('max_parallel_workers_per_gather', :workers, true)"
-)
+_AVOID_SORT = sa.text("SET LOCAL enable_sort = off")
+
+# A condition that is evaluated once, after planning and before the first row, which saves a round
+# trip. NULL brings back the default. A query that calls set_config gets no parallel workers.
+_ALLOW_SORT_AGAIN = sa.text("(SELECT set_config('enable_sort', NULL, true)) IS NOT NULL")
 
 
 def connection() -> sa.Connection:
@@ -58,10 +59,13 @@ def rows_by_index(query: sa.Select[Any], values: Mapping[str, Any]) -> Sequence[
     if current.dialect.name == "sqlite":
         with current.execute(query, values) as result:
             return result.cursor.fetchall()
-    current.execute(_SET_PLANNER, {"sort": "off", "workers": "0"})
-    rows = current.execute(query, values).all()
-    current.execute(_SET_PLANNER, {"sort": None, "workers": None})
-    return rows
+    current.execute(_AVOID_SORT)
+    return current.execute(_allowing_sort_again(query), values).all()
+
+
+@lru_cache(maxsize=256)
+def _allowing_sort_again(query: sa.Select[Any]) -> sa.Select[Any]:
+    return query.where(_ALLOW_SORT_AGAIN)
 
 
 def upsert(table: sa.Table, **merged: sa.ColumnElement[Any]) -> sa.Executable:

@@ -1,6 +1,8 @@
 """The one row that describes the ledger as a whole."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -45,8 +47,38 @@ class State:
     notes: Notes = Notes()
 
 
+_remembered: ContextVar[list[State] | None] = ContextVar("remembered_state", default=None)
+
+
+@contextmanager
+def reading_state_once() -> Iterator[None]:
+    """Have ``read_state`` repeat its first answer, until the commit lock is taken.
+
+    It is for a harvester's request, which would otherwise read the row several times.
+    """
+    token = _remembered.set([])
+    try:
+        yield
+    finally:
+        _remembered.reset(token)
+
+
+def forget_state() -> None:
+    """End ``reading_state_once`` early: a writer must see the row as it is."""
+    _remembered.set(None)
+
+
 def read_state() -> State:
     """The row as it is now."""
+    if (remembered := _remembered.get()) is None:
+        return read_fresh_state()
+    if not remembered:
+        remembered.append(read_fresh_state())
+    return remembered[0]
+
+
+def read_fresh_state() -> State:
+    """The row as it is now, even within ``reading_state_once``."""
     if (row := execute(_READ).first()) is None:
         return State()
     stamp, generation, fingerprint, harvested, progress = row

@@ -9,6 +9,7 @@ from ..backends.item_store import BackendItemStore
 from ..ext import current_backend
 from ..jobs.storing import note_asked
 from ..ledger.lock import response_date
+from ..ledger.state import reading_state_once
 from ..protocol.answers import Answer, answer
 from ..protocol.response_xml import to_xml
 from .browse import browse
@@ -43,10 +44,11 @@ def _answer(backend: Backend) -> tuple[Answer, int]:
     except (BadRequest, RequestEntityTooLarge) as refusal:
         errors = [("badArgument", str(refusal.description))]
         return Answer(response_date(), errors=errors), refusal.code or 400
-    found = answer(BackendItemStore(backend), request)
-    is_list = found.arguments.get("verb") in ("ListRecords", "ListIdentifiers")
-    if is_list and found.content is not None and "resumptionToken" not in found.echo:
-        note_asked(backend, found.arguments["metadataPrefix"])
+    with reading_state_once():
+        found = answer(BackendItemStore(backend), request)
+        is_list = found.arguments.get("verb") in ("ListRecords", "ListIdentifiers")
+        if is_list and found.content is not None:
+            note_asked(backend, found.arguments["metadataPrefix"])
     return found, 200
 
 

@@ -119,8 +119,10 @@ def test_page_leaves_the_planner_as_it_was(home):
     add(home, range(2))
     with create_app(home.folder).app_context():
         before = db.session.execute(sa.text("SHOW ALL")).all()
-        assert len(rows_by_index(sa.select(item.c.id), {})) == 2
-        assert db.session.execute(sa.text("SHOW ALL")).all() == before
+        for after, count in ((0, 2), (2, 0)):
+            query = sa.select(item.c.id).where(item.c.id > after).order_by(item.c.id).limit(5)
+            assert len(rows_by_index(query, {})) == count
+            assert db.session.execute(sa.text("SHOW ALL")).all() == before
 
 
 def test_page_takes_the_same_few_statements_whatever_its_size(home):
