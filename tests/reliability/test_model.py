@@ -9,10 +9,10 @@ from uuid import uuid4
 import pytest
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
-from invenio_db import db
 from invenio_records import Record
 
 from invenio_oaiserver.backends import item_store
+from invenio_oaiserver.core.database import db
 from invenio_oaiserver.core.datestamps import DAYS, SECOND, SECONDS, from_stamp
 from invenio_oaiserver.jobs import runner
 from invenio_oaiserver.ledger import lock, outbox
