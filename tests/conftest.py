@@ -10,14 +10,19 @@ from tests.support.data import SHARED_DATA
 
 pytest_plugins = ["tests.support.services", "tests.support.sites"]
 
-# The quick suite is every test that needs none of these fixtures and is in none of these paths.
+# The quick suite is every test that needs none of these fixtures and has none of these in its id.
 _SERVERS = {"postgres_url", "postgresql", "redis_url", "search_url", "search", "browser"}
 _SLOW = (
     "tests/backends/search/",
+    "tests/conformance/test_rules.py",
+    "tests/installs/",
     "tests/reliability/",
     "tests/test_benchmarks.py",
+    "tests/test_example_app.py",
     "tests/test_packaging.py",
     "tests/test_run_server.py",
+    "test_real_",
+    "test_search",
 )
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
@@ -40,7 +45,7 @@ def pytest_collection_modifyitems(items):
         names = {*item.fixturenames, *(value for value in parameters if isinstance(value, str))}
         if names & {"search_url", "search"}:
             item.add_marker("second_env")
-        if not (names & _SERVERS or item.nodeid.startswith(_SLOW)):
+        if not (names & _SERVERS or any(part in item.nodeid for part in _SLOW)):
             item.add_marker("quick")
 
 
