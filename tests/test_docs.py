@@ -1,17 +1,20 @@
-"""The samples in the README and the docs run as they are written."""
+"""The samples in the README and the docs run as they are written, and the maps are true."""
 
 import re
+import runpy
 import shlex
 import subprocess
 import sys
 from pathlib import Path
 from textwrap import dedent
 
+import pytest
 from click.testing import CliRunner
 
 from invenio_oaiserver.cli import oaiserver
 
 ROOT = Path(__file__).parent.parent
+PACKAGE = ROOT / "invenio_oaiserver"
 USAGE = (ROOT / "docs" / "usage.rst").read_text()
 WITHOUT_SEARCH, WITH_SEARCH = USAGE.split("With a search server\n")
 
@@ -54,3 +57,23 @@ def test_extension_sample_of_the_readme(tmp_path):
     harvest = "print(app.test_client().get('/oai2d?verb=ListRecords&metadataPrefix=oai_dc').text)"
     (tmp_path / "app.py").write_text(dedent(sample) + harvest)
     assert "<dc:title>" in run_python("app.py", cwd=tmp_path).stdout
+
+
+def test_package_diagram_shows_the_import_contract():
+    drawn = runpy.run_path(ROOT / "scripts" / "package_diagram.py")["diagram"]()
+    assert (ROOT / "docs" / "packages.txt").read_text() == drawn, "run scripts/package_diagram.py"
+
+
+def test_architecture_page_describes_every_package():
+    page = (ROOT / "docs" / "architecture.rst").read_text()
+    packages = {path.parent.name for path in PACKAGE.glob("*/*.py")}
+    assert set(re.findall(r"^``(\w+)/`` ", page, re.MULTILINE)) == packages
+
+
+@pytest.mark.parametrize("page", ["architecture", "contributing", "internals"])
+def test_paths_on_the_pages_for_developers_exist(page):
+    text = (ROOT / "docs" / f"{page}.rst").read_text()
+    paths = re.findall(r"``(\.?\w+/[\w./-]*)``", text)
+    assert paths
+    missing = [path for path in paths if not ((PACKAGE / path).exists() or (ROOT / path).exists())]
+    assert missing == []
