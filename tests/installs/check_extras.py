@@ -144,9 +144,13 @@ def test_new_install_works(extra, wheel, tmp_path, request):
             assert "under way" in added  # with a broker, only a worker fills the set
             worker = install.oaiserver, "--home", install.home, "worker", "--concurrency=1"
             programs.append(stack.enter_context(Program(*worker, **install.environment)))
-        eventually(lambda: len(web.harvester.names(set="fiction")) == 6, *programs, seconds=60)
+
+        def count(**arguments):  # a record that the worker updates meanwhile may come twice
+            return len(set(web.harvester.names(**arguments)))
+
+        eventually(lambda: count(set="fiction") == 6, *programs, seconds=60)
         for prefix in ("oai_dc", "marc21", "mods"):
-            assert len(web.harvester.names(metadataPrefix=prefix)) == 13
+            assert count(metadataPrefix=prefix) == 13
         marc = web.harvester.record("walden", "marc21").metadata
         assert texts(marc, "*[@tag=245]/*") == ["Cape Cod" if extra == "dojson" else "Walden"]
         if extra == "bare":
