@@ -1,5 +1,6 @@
 """Settings that may be given in two forms: an object or its import string, a value or a list."""
 
+import sys
 from typing import Any
 
 from ..errors import SettingError
@@ -9,6 +10,10 @@ def imported(value: Any, setting: str) -> Any:
     """A class or function, given as itself or as an import string. An error names ``setting``."""
     if not isinstance(value, str):
         return value
+    # Some are read in every request, and import_string is slow even for a loaded module.
+    module, _, name = value.partition(":")
+    if (loaded := sys.modules.get(module)) and hasattr(loaded, name):
+        return getattr(loaded, name)
     # Not at the top: the process that renders an import needs no Werkzeug, and starts sooner.
     from werkzeug.utils import import_string
 
