@@ -1,0 +1,174 @@
+"""A ``Resource`` as DataCite kernel 4."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from ...core.namespaces import NS_DATACITE, schema_location
+from .. import resource as r
+from ..content_models.values import spelling
+from ..elements import attribute, branch, leaf, tidy, uri_attribute, xml_lang
+from ..vocabularies.access import ACCESS_TERMS, access_of
+from ..vocabularies.dates import iso_date, publication_date, publication_year, year_in
+from ..vocabularies.identifiers import identifier_of, uri_of
+from ..vocabularies.languages import language_tag
+from ..vocabularies.types import type_of
+from . import terms
+from .agents import write_contributors, write_creators
+from .related import identifier_type, write_related_identifiers, write_related_items
+
+_ROOT = f'<resource xmlns="{NS_DATACITE}" {schema_location(NS_DATACITE)}>'
+_YEAR = re.compile("[0-9]{4}")
+_FUNDER_TYPES = {"isni": "ISNI", "grid": "GRID", "ror": "ROR"}
+
+
+def write(resource: r.Resource) -> bytes | None:
+    """Write a ``resource`` element, given a DOI, a creator, a title, a publisher and a year."""
+    dois = (each for each in resource.identifiers if each.scheme == "doi" and tidy(each.value))
+    if (doi := next(dois, None)) is None:
+        return None
+    year = publication_year(resource)
+    publishers = (
+        leaf("publisher", each.name, xml_lang(each.language)) for each in resource.publishers
+    )
+    required = (
+        leaf("identifier", doi.value, ' identifierType="DOI"'),
+        write_creators(resource),
+        _list("titles", _titles(resource)),
+        next(filter(None, publishers), ""),
+        leaf("publicationYear", year if _YEAR.fullmatch(year) else ""),
+    )
+    if not all(required):
+        return None
+    media_types = (*resource.media_types, *(link.media_type for link in resource.links))
+    optional = (
+        _resource_type(resource),
+        _list("subjects", map(_subject, resource.subjects)),
+        write_contributors(resource),
+        _list("dates", _dates(resource)),
+        leaf("language", next(filter(None, map(language_tag, resource.languages)), "")),
+        _list("alternateIdentifiers", _alternate_identifiers(resource, doi)),
+        _list("relatedIdentifiers", write_related_identifiers(resource)),
+        _list("sizes", (leaf("size", each.value) for each in resource.extents)),
+        _list("formats", (leaf("format", each) for each in media_types)),
+        leaf("version", resource.version),
+        _list("rightsList", _rights(resource)),
+        _list("descriptions", _descriptions(resource)),
+        _list("geoLocations", map(_place, resource.subjects)),
+        _list("fundingReferences", map(_funding, resource.funding)),
+        _list("relatedItems", write_related_items(resource)),
+    )
+    return f"{_ROOT}{''.join(required)}{''.join(optional)}</resource>".encode()
+
+
+def _list(name: str, members: Iterable[str]) -> str:
+    return branch(name, "".join(dict.fromkeys(members)))
+
+
+def _titles(resource: r.Resource) -> Iterator[str]:
+    titles = [title for title in resource.titles if tidy(title.whole)]
+    titles.sort(key=lambda title: title.kind is not r.TitleKind.MAIN)
+    for title in titles:
+        is_main = title.kind is r.TitleKind.MAIN or title is titles[0]
+        kind = "" if is_main else terms.TITLE_TYPE_OF.get(title.kind, "Other")
+        yield leaf("title", title.whole, attribute("titleType", kind) + xml_lang(title.language))
+
+
+def _resource_type(resource: r.Resource) -> str:
+    """The first general type, or one that refines a bare ``Text``, and the words that say most."""
+    known = (each.datacite or type_of(each.value).datacite for each in resource.types)
+    generals = [each for each in known if each in terms.GENERAL_TYPES and each != "Other"]
+    general = generals[0] if generals else "Other"
+    if general == "Text":
+        refined = (each.datacite for each in resource.types if each.dcmi == "Text")
+        general = next((each for each in refined if each in generals and each != "Text"), general)
+    words = [each.value for each in resource.types if not each.mods and tidy(each.value)]
+    words.sort(key=lambda word: (spelling(word) == spelling(general), ":" in word))
+    about = f' resourceTypeGeneral="{general}"'
+    return leaf("resourceType", words[0], about) if words else f"<resourceType{about}/>"
+
+
+def _is_coverage(subject: r.Subject) -> bool:
+    """Whether a place or a period is given as such, and not as a heading from a thesaurus."""
+    if subject.scheme or subject.uri or len(subject.parts) > 1:
+        return False
+    is_dated = subject.kind is r.SubjectKind.PERIOD and iso_date(subject.value) == subject.value
+    return is_dated or subject.kind is r.SubjectKind.PLACE
+
+
+def _subject(subject: r.Subject) -> str:
+    if _is_coverage(subject):
+        return ""
+    about = attribute("subjectScheme", subject.scheme) + uri_attribute("valueURI", subject.uri)
+    return leaf("subject", subject.value or subject.uri, about + xml_lang(subject.language))
+
+
+def _place(subject: r.Subject) -> str:
+    if subject.kind is not r.SubjectKind.PLACE or not _is_coverage(subject):
+        return ""
+    return branch(
+        "geoLocation", leaf("geoLocationPlace", subject.value, xml_lang(subject.language))
+    )
+
+
+def _dates(resource: r.Resource) -> Iterator[str]:
+    published = publication_date(resource)
+    for date in resource.dates:
+        is_issued = date is published and date.kind is r.DateKind.UNKNOWN
+        kind = "Issued" if is_issued else terms.DATE_TYPE_OF.get(date.kind, "Other")
+        if date.iso or not (year := year_in(date.value)):
+            yield leaf("date", date.iso or date.value, f' dateType="{kind}"')
+        elif not any(each.kind is date.kind and year in each.iso for each in resource.dates):
+            text = attribute("dateInformation", terms.AS_WRITTEN + date.value)
+            yield leaf("date", year, f' dateType="{kind}"{text}')
+    yield leaf("date", resource.embargo_end, ' dateType="Available"')
+    for subject in resource.subjects:
+        if subject.kind is r.SubjectKind.PERIOD and _is_coverage(subject):
+            yield leaf("date", subject.value, ' dateType="Coverage"')
+
+
+def _alternate_identifiers(resource: r.Resource, doi: r.Identifier) -> Iterator[str]:
+    links = (link.url for link in resource.links if link.kind is not r.LinkKind.THUMBNAIL)
+    for each in (*resource.identifiers, *(identifier_of(url, "url") for url in links)):
+        if each.value.lower() != doi.value.lower():
+            kind = identifier_type(each) or tidy(each.scheme) or "local"
+            yield leaf(
+                "alternateIdentifier", each.value, attribute("alternateIdentifierType", kind)
+            )
+
+
+def _rights(resource: r.Resource) -> Iterator[str]:
+    rights = [each for each in resource.rights if each.kind is not r.RightsKind.HOLDER]
+    level = resource.access
+    if level and all(access_of(each.uri) is not level for each in rights):
+        rights = [each for each in rights if each.uri or access_of(each.value) is not level]
+        rights.append(r.Rights(level.value, uri=f"info:eu-repo/semantics/{ACCESS_TERMS[level][1]}"))
+    for each in rights:
+        text, uri = tidy(each.value) or each.uri, uri_attribute("rightsURI", each.uri)
+        if not uri and each.uri not in text:
+            text = f"{text} {each.uri}"
+        yield leaf("rights", text, uri + xml_lang(each.language))
+
+
+def _descriptions(resource: r.Resource) -> Iterator[str]:
+    labelled = {label: name for name, label in terms.NOTE_LABELS.items()}
+    for each in resource.descriptions:
+        if each.kind is not r.DescriptionKind.RESPONSIBILITY:  # the creators say that
+            kind = terms.DESCRIPTION_TYPE_OF.get(each.kind) or labelled.get(each.label, "Other")
+            about = f' descriptionType="{kind}"{xml_lang(each.language)}'
+            yield leaf("description", each.value, about)
+    for relation in resource.relations:
+        if relation.kind is r.RelationKind.SERIES:
+            about = f' descriptionType="SeriesInformation"{xml_lang(relation.language)}'
+            yield leaf("description", relation.value, about)
+
+
+def _funding(grant: r.Funding) -> str:
+    if not (content := leaf("funderName", grant.funder)):
+        return ""
+    if (funder := grant.funder_identifier) and funder.value:
+        is_crossref = funder.value.startswith("10.13039/")
+        kind = "Crossref Funder ID" if is_crossref else _FUNDER_TYPES.get(funder.scheme, "Other")
+        content += leaf("funderIdentifier", uri_of(funder), f' funderIdentifierType="{kind}"')
+    uri = uri_attribute("awardURI", grant.award_uri)
+    content += leaf("awardNumber", grant.award_number, uri) or (uri and f"<awardNumber{uri}/>")
+    return branch("fundingReference", content + leaf("awardTitle", grant.award_title))
