@@ -8,36 +8,45 @@ import json
 import logging
 import os
 import sys
+from copy import deepcopy
+from datetime import UTC, datetime
+from io import BytesIO
 from threading import Thread
+from unittest.mock import patch
 
-from flask import current_app
+import content
+import sqlalchemy as sa
+from flask import current_app, g
 from flask.cli import FlaskGroup
+from flask_principal import AnonymousIdentity
+from invenio_access.permissions import any_user
 from invenio_access.permissions import system_identity as system
 from invenio_accounts.proxies import current_datastore
 from invenio_app.factory import create_app
+from invenio_cache import current_cache
 from invenio_communities.proxies import current_communities
+from invenio_db import db
 from invenio_rdm_records.fixtures.tasks import get_authenticated_identity
 from invenio_rdm_records.proxies import current_rdm_records as rdm
+from invenio_rdm_records.records.systemfields.access.embargo import Embargo
+from invenio_rdm_records.resources.serializers import (
+    DataCite45XMLSerializer,
+    DCATSerializer,
+    DublinCoreXMLSerializer,
+    MARCXMLSerializer,
+)
+from invenio_rdm_records.resources.serializers.dublincore.schema import DublinCoreSchema
+from invenio_rdm_records.services.pids.tasks import register_or_update_pid
 from invenio_requests.proxies import current_requests_service
 from invenio_search import current_search_client as cluster
 from invenio_vocabularies.proxies import current_service as vocabularies
+from lxml import etree
+from marshmallow import missing
 from werkzeug.serving import make_server
+from werkzeug.utils import import_string
 
 OWNER = "owner@example.org"
-DATASET = {
-    "type": "resourcetypes",
-    "id": "dataset",
-    "title": {"en": "Dataset"},
-    "tags": ["depositable"],
-    "props": {
-        "type": "dataset",
-        "subtype": "",
-        "csl": "dataset",
-        "datacite_general": "Dataset",
-        "datacite_type": "",
-        "eurepo": "info:eu-repo/semantics/other",
-    },
-}
+SPIES = []
 
 
 class Actions:
@@ -57,26 +66,99 @@ class Actions:
     def prepare(self):
         current_datastore.create_user(email=OWNER, active=True)
         current_datastore.commit()
-        vocabularies.create_type(system, "resourcetypes", "rsrct")
-        vocabularies.create(system, DATASET)
+        for kind, pid_type in content.PID_TYPES.items():
+            vocabularies.create_type(system, kind, pid_type)
+        for term in content.TERMS:
+            vocabularies.create(system, term)
 
-    def publish(self, title, access="public"):
-        metadata = {
-            "title": title,
-            "resource_type": {"id": "dataset"},
-            "publication_date": "2020",
-            "publisher": "Example",
-            "creators": [{"person_or_org": {"type": "organizational", "name": "Example"}}],
-        }
-        data = {"access": {"record": access, "files": access}, "files": {"enabled": False}}
-        draft = self.records.create(self.owner, {**data, "metadata": metadata})
+    def publish(self, title, access="public", kind="minimal"):
+        """A record of the kind "typical" also has a file."""
+        has_file = kind == "typical"
+        data = {"access": {"record": access, "files": access}, "files": {"enabled": has_file}}
+        draft = self.records.create(self.owner, {**data, "metadata": getattr(content, kind)(title)})
+        assert not draft.errors, draft.errors
+        if has_file:
+            files, key = self.records.draft_files, "readings.csv"
+            files.init_files(self.owner, draft.id, [{"key": key}])
+            files.set_file_content(self.owner, draft.id, key, BytesIO(b"hour,degrees\n0,11.5\n"))
+            files.commit_file(self.owner, draft.id, key)
         return self.records.publish(self.owner, draft.id).id
 
-    def set_access(self, recid, access):
+    def set_access(self, recid, access, files=None, embargo=None):
         data = self.records.edit(self.owner, recid).to_dict()
-        data["access"].update(record=access, files=access)
+        data["access"].update(record=access, files=files or access)
+        data["access"]["embargo"] = {"active": bool(embargo), "until": embargo}
         self.records.update_draft(self.owner, recid, data)
         self.records.publish(self.owner, recid)
+
+    def lift_embargo(self, recid):
+        """What RDM's nightly task does once the date has passed."""
+        with (
+            patch(f"{Embargo.__module__}.datetime", wraps=datetime) as clock,
+            patch.object(register_or_update_pid, "apply_async"),  # it fails on a site with no DOIs
+        ):
+            clock.now.return_value = datetime(2999, 1, 1, tzinfo=UTC)
+            self.records.lift_embargo(system, recid)
+
+    def edit_term(self, name, title=None, props=None):
+        """Change a vocabulary term, and empty the cache in which RDM keeps it for five minutes."""
+        [term] = [each for each in content.TERMS if each["id"] == name]
+        term["title"]["en"] = title or term["title"]["en"]
+        term["props"].update(props or {})
+        vocabularies.update(system, (term["type"], name), term)
+        cluster.indices.refresh()
+        current_cache.clear()
+
+    def reindex(self, recid):
+        self.records.indexer.index_by_id(self.records.read(system, recid)._record.id)
+
+    def serializer_calls(self):
+        return sum(spy.call_count for spy in SPIES)
+
+    def patch_serializer(self):
+        """A change that no fingerprint shows. It alters the records that have keywords."""
+        DublinCoreSchema.get_subjects = lambda schema, record: missing
+
+    def configure(self, name, value):
+        current_app.config[name] = value
+
+    def sql(self, statement):
+        result = db.session.execute(sa.text(statement))
+        rows = [list(row) for row in result] if result.returns_rows else None
+        db.session.commit()
+        return rows
+
+    def unstored(self, recid, prefix):
+        """What RDM's serializer makes of the indexed record now, for an anonymous user."""
+        entry = current_app.config["OAISERVER_METADATA_FORMATS"][prefix]
+        with current_app.test_request_context():
+            g.identity = AnonymousIdentity()
+            g.identity.provides.add(any_user)
+            xml = import_string(entry["serializer"])(None, {"_source": self.indexed(recid)})
+        return etree.tostring(xml, encoding="unicode")
+
+    def settings_read(self, recid):
+        """The settings that RDM's serializers read for a record, the first time or again."""
+        config, names = current_app.config, set()
+
+        class Watched(type(config)):
+            def __getitem__(self, name):
+                names.add(name)
+                return super().__getitem__(name)
+
+            def get(self, name, default=None):
+                names.add(name)
+                return super().get(name, default)
+
+        entries = config["OAISERVER_METADATA_FORMATS"].values()
+        document = self.indexed(recid)
+        with current_app.test_request_context():
+            g.identity = AnonymousIdentity()
+            g.identity.provides.add(any_user)
+            with patch.object(current_app, "config", Watched(config.root_path, config)):
+                for entry in entries:
+                    import_string(entry["serializer"])(None, {"_source": deepcopy(document)})
+        return sorted(names)
 
     def delete(self, recid):
         self.records.delete_record(system, recid, {"note": "Withdrawn"})
@@ -121,12 +203,20 @@ class Actions:
         result = getattr(rdm.oaipmh_server_service, method)(system, *arguments)
         return result.to_dict() if hasattr(result, "to_dict") else result
 
-    def task(self, name):
-        current_app.extensions["invenio-celery"].celery.tasks[name].delay()
+    def task(self, name, *arguments):
+        current_app.extensions["invenio-celery"].celery.tasks[name].delay(*arguments)
 
 
 def main(port, descriptor):
     app = create_app()
+    for serializer in (
+        DataCite45XMLSerializer,
+        DublinCoreXMLSerializer,
+        MARCXMLSerializer,
+        DCATSerializer,
+    ):
+        spy = patch.object(serializer, "dump_obj", autospec=True, side_effect=serializer.dump_obj)
+        SPIES.append(spy.start())
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     Thread(target=make_server("127.0.0.1", port, app).serve_forever, daemon=True).start()
     with os.fdopen(descriptor, "w") as results:

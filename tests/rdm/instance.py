@@ -5,17 +5,21 @@ import os
 import shutil
 import subprocess
 import sys
-from contextlib import ExitStack, closing, contextmanager
+import time
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from socket import create_connection
+from tempfile import TemporaryDirectory, mkdtemp
 from urllib.parse import urlencode
-from urllib.request import urlopen
+from urllib.request import Request, urlopen
 
 from tests.support.services import HOST, Postgres, Redis, SearchServer, free_port
 from tests.support.site import Harvester
 
 RDM = "invenio-app-rdm[opensearch2]==14.0.5"
 OLD = "invenio-oaiserver==5.1.1"
+OUR_EARLIER_RELEASE = "1739b1d"  # the commit of 6.1.0
+PYTHON = os.environ.get("OAISERVER_TEST_RDM_PYTHON", "3.14")
 ROOT = Path(__file__).resolve().parents[2]
 VENV = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "invenio-oaiserver-rdm"
 
@@ -50,24 +54,40 @@ class Instance(Harvester):
         self.url = f"http://{HOST}:{self.port}"
         self.log = folder / "log"
         self._environment = {**os.environ, "INVENIO_INSTANCE_PATH": str(folder)}
+        self._environment.pop("PYTHONPATH", None)  # it might hide the installed package
 
-    def get(self, query):
-        with urlopen(f"{self.url}/oai2d?{urlencode(query)}", timeout=120) as response:
+    def get(self, query, headers=()):
+        request = Request(f"{self.url}/oai2d?{urlencode(query)}", headers=dict(headers))
+        with urlopen(request, timeout=120) as response:
             return response.read()
 
     def install_old(self):
         if not VENV.exists():
-            subprocess.run(["uv", "venv", "-q", "-p", sys.executable, VENV], check=True)
+            subprocess.run(["uv", "venv", "-q", "-p", PYTHON, VENV], check=True)
         self._install(RDM, OLD)
 
-    def install_ours(self):
-        source = self.folder / "source"  # a copy, as building leaves files beside the source
-        shutil.copytree(ROOT / "invenio_oaiserver", source / "invenio_oaiserver")
-        for name in ("pyproject.toml", "MANIFEST.in", "README.rst", "LICENSE"):
-            shutil.copy(ROOT / name, source)
+    def install_ours(self, commit=None):
+        """Install the working tree, or a commit."""
+        copy = Path(mkdtemp(dir=self.folder))  # building leaves files beside what it builds
+        if commit:
+            archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+            subprocess.run(["tar", "-x", "-C", copy], input=archive, check=True)
+        else:
+            shutil.copytree(ROOT / "invenio_oaiserver", copy / "invenio_oaiserver")
+            for name in ("pyproject.toml", "MANIFEST.in", "README.rst", "LICENSE"):
+                shutil.copy(ROOT / name, copy)
         overrides = self.folder / "overrides.txt"
-        overrides.write_text(f"invenio-oaiserver @ {source.as_uri()}\n")
+        overrides.write_text(f"invenio-oaiserver @ {copy.as_uri()}\n")
         self._install("--override", overrides, RDM)
+
+    def install_old_beside(self):
+        """Give a folder that, on the PYTHONPATH, replaces the installed package by the old one."""
+        self._install("--no-deps", "--target", self.folder / "old", OLD)
+        return self.folder / "old"
+
+    def python_version(self):
+        command = [VENV / "bin" / "python", "-V"]
+        return subprocess.check_output(command, text=True).split()[1]
 
     def _install(self, *arguments):
         subprocess.run(["uv", "pip", "install", "-q", "-p", VENV, *arguments], check=True)
@@ -77,6 +97,29 @@ class Instance(Harvester):
         with self.log.open("a") as log:
             command = [VENV / "bin" / "invenio", *arguments]
             return subprocess.check_output(command, env=self._environment, stderr=log, text=True)
+
+    @contextmanager
+    def behind_gunicorn(self, python_path=None):
+        """Serve the site with one worker, and give its port."""
+        port, environment = free_port(), dict(self._environment)
+        if python_path:
+            environment["PYTHONPATH"] = str(python_path)
+        command = [VENV / "bin" / "gunicorn", "--preload", "--bind", f"{HOST}:{port}"]
+        command += ["--timeout", "300", "invenio_app.wsgi:application"]
+        with self.log.open("a") as log:
+            process = subprocess.Popen(
+                command, stdout=log, stderr=log, env=environment, cwd=self.folder
+            )
+        try:
+            while True:
+                assert process.poll() is None, "gunicorn did not start"
+                with suppress(OSError), create_connection((HOST, port)):
+                    break
+                time.sleep(0.5)
+            yield port
+        finally:
+            process.terminate()
+            process.wait()
 
     @contextmanager
     def running(self):
@@ -106,6 +149,14 @@ class Instance(Harvester):
                 yield act
             finally:
                 process.communicate()  # it ends with its input
+
+
+def set_up_empty(site, act):
+    """Make the tables, the indices, a user and the vocabulary terms."""
+    act("command", "db", "create")
+    act("command", "index", "init")
+    act("command", "files", "location", "create", "--default", "default", str(site.folder / "f"))
+    act("prepare")
 
 
 @contextmanager

@@ -1,4 +1,7 @@
-"""Sets up InvenioRDM with the old package, switches to ours, and goes back. Started by `run`."""
+"""Takes InvenioRDM from the old package to ours and back, then through our 6.1.0 to ours.
+
+It is started by `run`.
+"""
 
 import json
 import sys
@@ -7,19 +10,13 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from invenio_oaiserver.core.namespaces import SCHEMA_LOCATION
-from tests.rdm.instance import new_instance
+from tests.rdm.checks import FORMATS, UPKEEP, check, check_same, failures, served
+from tests.rdm.instance import OUR_EARLIER_RELEASE, new_instance, set_up_empty
+from tests.rdm.stored_output import check_stored_output, serializer_calls
 from tests.support.search import Mirror
-from tests.support.site import NS, PREFIX, nodes
+from tests.support.site import PREFIX, nodes
 
-FORMATS = [
-    *("datacite", "datacite4", "dcat", "marc21", "marcxml"),
-    *("oai_datacite", "oai_datacite4", "oai_dc"),
-]
 LAST_OLD_REVISION = "f9b1e3f7d3b1"
-UPKEEP = "invenio_oaiserver.tasks.upkeep"
-
-failures = []
 
 
 @dataclass
@@ -31,50 +28,8 @@ class Content:
     spare: list[str]
 
 
-def check(claim, found, expected):
-    """A failure does not end the run, which is too slow to repeat for each."""
-    if found == expected:
-        print(f"ok  {claim}")
-    else:
-        print(f"FAILED  {claim}\n   found {found!r}\nexpected {expected!r}")
-        failures.append(claim)
-
-
 def new_set(spec, pattern):
     return {"spec": spec, "name": spec.title(), "description": "", "search_pattern": pattern}
-
-
-def served(site):
-    """All that a harvester can get. It is not validated, as the old package's would not pass."""
-
-    def listed(verb, path, **query):
-        while True:
-            root = etree.fromstring(site.get({"verb": verb, **query}))
-            yield from nodes(root, path)
-            if not (token := root.findtext(".//o:resumptionToken", namespaces=NS)):
-                return
-            query = {"resumptionToken": token}
-
-    def fields(element):
-        for record in nodes(element, ".//m:record"):  # we add it, as section 3.4 asks
-            record.attrib.pop(SCHEMA_LOCATION, None)
-        return sorted(
-            (each.tag, (each.text or "").strip(), sorted(each.items())) for each in element.iter()
-        )
-
-    formats = sorted(map(fields, listed("ListMetadataFormats", "//o:metadataFormat")))
-    sets = sorted(listed("ListSets", "//o:setSpec/text() | //o:setName/text()"))
-    specs = set(listed("ListSets", "//o:setSpec/text()"))
-    path = "//o:header[not(@status)]/o:identifier/text()"
-    members = {
-        spec: sorted(listed("ListIdentifiers", path, metadataPrefix="oai_dc", set=spec))
-        for spec in specs
-    }
-    records = {
-        prefix: sorted(map(fields, listed("ListRecords", "//o:record", metadataPrefix=prefix)))
-        for prefix in FORMATS
-    }
-    return {"formats": formats, "sets": sets, "members of sets": members, **records}
 
 
 def formats_with(site, name, path):
@@ -85,10 +40,7 @@ def formats_with(site, name, path):
 
 
 def set_up(site, act):
-    act("command", "db", "create")
-    act("command", "index", "init")
-    act("command", "files", "location", "create", "--default", "default", str(site.folder / "f"))
-    act("prepare")
+    set_up_empty(site, act)
     content = Content(
         act("add_community", "physics"),
         act("publish", "Higgs boson"),
@@ -99,15 +51,6 @@ def set_up(site, act):
     act("join", content.member, content.community)
     act("sets", "create", new_set("higgs", "metadata.title:higgs"))
     return content
-
-
-def check_same(site, before, when):
-    now = served(site)
-    differing = [name for name in before if now[name] != before[name]]
-    for name in differing:
-        print(f"{name} was {before[name]}\n{name} is {now[name]}")
-    claim = f"{when}: the same formats, sets, members, and records and datestamps in 8 formats"
-    check(claim, differing, [])
 
 
 def check_changes(site, act, content):
@@ -177,9 +120,34 @@ def check_set_service(site, act, content):
     check("the service lists 8 formats", act("sets", "read_all_formats")["hits"]["total"], 8)
 
 
+def check_upgrade_from_our_earlier_release(site, content):
+    print("== With this package's release 6.1.0")
+    site.install_ours(OUR_EARLIER_RELEASE)
+    site.invenio("alembic", "upgrade")
+    with site.running() as act:
+        act("task", UPKEEP)
+        act("delete", content.spare[-1])
+        act("task", UPKEEP)
+        check("it has a deleted header", site.deleted(), [content.spare[-1]])
+        check("it stores nothing", act("sql", "SELECT count(*) FROM oaiserver_rendition"), [[0]])
+        before, token = served(site), next(site.pages("ListIdentifiers")).token
+        rest = [each.name for each in site.ask("ListIdentifiers", resumptionToken=token).records]
+
+    print("== With this package again")
+    site.install_ours()
+    site.invenio("alembic", "upgrade")
+    with site.running() as act:
+        check_same(site, before, "at once")
+        reply = site.ask("ListIdentifiers", resumptionToken=token)
+        check("a harvest that 6.1.0 began goes on", [each.name for each in reply.records], rest)
+        act("task", UPKEEP)
+        calls = serializer_calls(act, check_same, site, before, "after the periodic task")
+        check("the periodic task alone has stored all formats", calls, 0)
+
+
 def main():
     with new_instance() as site:
-        print("== With invenio-oaiserver 5.1.1")
+        print(f"== With invenio-oaiserver 5.1.1, on Python {site.python_version()}")
         with site.running() as act:
             content = set_up(site, act)
             before = served(site)
@@ -196,7 +164,8 @@ def main():
             claimed = site.ask("Identify").text("//o:deletedRecord")
             check("before sync, deletions are not promised", claimed, "transient")
             print(site.invenio("oaiserver", "sync"), end="")
-            check_same(site, before, "after sync")
+            calls = serializer_calls(act, check_same, site, before, "after sync")
+            check("the web server uses what the command has stored", calls, 0)
             claimed = site.ask("Identify").text("//o:deletedRecord")
             check("after sync, they are", claimed, "persistent")
             live = formats_with(site, content.member, "//o:metadata/*")
@@ -207,6 +176,7 @@ def main():
             status = json.loads(site.invenio("oaiserver", "status", "--json"))
             found = [status[key] for key in ("records", "deleted", "sets", "pending", "problems")]
             check("status: 9 records, 3 deleted, 4 sets, nothing amiss", found, [9, 3, 4, 0, []])
+            check_stored_output(site, act)
             ours = served(site)
             sets = {each.name: each.sets for each in site.harvest() if not each.deleted}
 
@@ -220,6 +190,8 @@ def main():
                 check(f"the {part} are kept", again[part], ours[part])
             found = {name: sorted(site.record(name).sets) for name in sets}
             check("headers name the same sets", found, sets)
+
+        check_upgrade_from_our_earlier_release(site, content)
     sys.exit(f"{len(failures)} failed." if failures else 0)
 
 
