@@ -247,7 +247,7 @@ class LedgerBatch:
             and entry.row.sets.split() == entry.sets
         }  # if one of these has moved, a new stylesheet or release gave it other bytes
         rows = find_rows("identifier", renewed)
-        links.touch(row.id for row in rows if row.stamp != renewed[row.identifier])
+        links.touch([row.id for row in rows if row.stamp != renewed[row.identifier]])
         if absent := {p for p in self._absent if p.identifier not in self._withdrawals}:
             links.mark_unembedded(
                 absent & {p for e in entries for p in self._embedded[e.record_key]}

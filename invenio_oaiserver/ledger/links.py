@@ -38,8 +38,13 @@ class LinkedItem:
         return UUID(bytes=self.record_key)
 
 
-def providers(keys: Iterable[str], withdrawn_too: bool = False) -> dict[str, set[LinkedItem]]:
+_LINKS = sa.select(link)
+
+
+def providers(keys: Collection[str], withdrawn_too: bool = False) -> dict[str, set[LinkedItem]]:
     """The items that provide each key."""
+    if not keys:
+        return {}
     c = item.c
     withdrawn = sa.case((c.deleted, c.stamp))
     query = (
@@ -70,7 +75,7 @@ def wanted_by(identifiers: Iterable[str]) -> dict[str, set[str]]:
 def read(item_ids: Iterable[int]) -> dict[int, Links]:
     """The stored links of those items that have any."""
     keys: dict[int, tuple[set[str], set[str]]] = defaultdict(lambda: (set(), set()))
-    for row in rows_in(sa.select(link), link.c.item_id, item_ids):
+    for row in rows_in(_LINKS, link.c.item_id, item_ids):
         keys[row.item_id][0 if row.provides else 1].add(row.key)
     return {item_id: Links(frozenset(p), frozenset(w)) for item_id, (p, w) in keys.items()}
 
@@ -83,6 +88,8 @@ def write(links: Mapping[int, Links], changed: Collection[int]) -> None:
     """
     earlier = read(links)
     old, new = _rows(earlier), _rows(links)
+    if not (old or new):
+        return
     emptied = {i for i, was in earlier.items() if was.provides and not links[i].provides}
     withdrawn = {
         r.id for r in rows_in(sa.select(item.c.id).where(item.c.deleted), item.c.id, emptied)
@@ -98,8 +105,10 @@ def write(links: Mapping[int, Links], changed: Collection[int]) -> None:
     execute_many(link.delete().where(is_it), _values(removed))
 
 
-def touch(item_ids: Iterable[int]) -> None:
+def touch(item_ids: Collection[int]) -> None:
     """Queue an update of whatever embeds some items."""
+    if not item_ids:
+        return
     other = link.alias()
     is_wanted = sa.exists().where(other.c.key == link.c.key, other.c.provides == sa.false())
     query = sa.select(link.c.key, link.c.provides, is_wanted)

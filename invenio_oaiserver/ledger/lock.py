@@ -41,6 +41,7 @@ _HELD = "oaiserver.lock"
 _PATH = "oaiserver.path"
 _STAMPED = "oaiserver.stamped"
 
+_WRITE_NOTHING = state.update().where(sa.false()).values(id=1)  # takes SQLite's write lock
 _SQLITE_CLOCK: sa.Select[Any] = sa.select(
     sa.literal_column("round((julianday('now') - 2440587.5) * 86400000) * 1000")
 )
@@ -125,7 +126,7 @@ def response_date() -> Stamp:
 
 def _take_database_lock(key: int) -> None:
     if is_sqlite():
-        execute(state.update().where(sa.false()).values(id=1))  # any write takes the write lock
+        execute(_WRITE_NOTHING)
     else:
         execute(sa.text(f"SELECT pg_advisory_xact_lock({key})"))
 

@@ -23,6 +23,7 @@ from .tables import outbox
 QUEUED = "oaiserver.queued"
 """The key, in a session's ``info``, of each job that its transaction added, with its pause."""
 
+_LAST_ID = sa.select(sa.func.max(outbox.c.id))
 _LONGEST_PAUSE = 60
 _OVERDUE_AFTER = 15 * 60 * SECOND
 _NOTIFIED_RETRIES = 5  # later ones are left to the periodic task
@@ -103,7 +104,7 @@ def mergeable_with(job: Job, size: int) -> list[Job]:
 
 def last_id() -> int:
     """The id of the newest job, or 0."""
-    return execute(sa.select(sa.func.max(outbox.c.id))).scalar() or 0
+    return execute(_LAST_ID).scalar() or 0
 
 
 def postpone(job: Job, seconds: int) -> None:

@@ -17,6 +17,9 @@ START = (-(2**62), 0)
 """The position before every item."""
 
 _NO_BODY = sa.literal(b"", sa.LargeBinary)
+_USABLE = sa.select(*rendition.c["item_id", "prefix", "fingerprint"]).where(
+    rendition.c.outcome != RenditionStatus.FAILED.value
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,11 +120,7 @@ def live_records(stale_for: Mapping[str, str] | None = None) -> Iterator[list[UU
 
 def usable_renditions(item_ids: Iterable[int]) -> set[tuple[int, str, str]]:
     """The item id, prefix and fingerprint of the items' renditions, except those that failed."""
-    c = rendition.c
-    query = sa.select(c.item_id, c.prefix, c.fingerprint).where(
-        c.outcome != RenditionStatus.FAILED.value
-    )
-    return {(row[0], row[1], row[2]) for row in rows_in(query, c.item_id, item_ids)}
+    return {(row[0], row[1], row[2]) for row in rows_in(_USABLE, rendition.c.item_id, item_ids)}
 
 
 def _bounds(selection: Selection, after: tuple[int, int]) -> dict[str, Any]:

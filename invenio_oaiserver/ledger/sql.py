@@ -42,10 +42,20 @@ def execute_many(statement: sa.Executable, rows: Sequence[Mapping[str, Any]]) ->
 def rows_in(
     query: sa.Select[Any], column: sa.ColumnElement[Any], values: Iterable[Any]
 ) -> list[sa.Row[Any]]:
-    """The rows of a query whose column has one of any number of values."""
+    """The rows of a query whose column has one of any number of values.
+
+    Building a statement costs more than running it, so a frequent query should be a constant.
+    """
     return [
-        row for some in chunks(values, 30 * CHUNK) for row in execute(query.where(column.in_(some)))
+        row
+        for some in chunks(values, 30 * CHUNK)
+        for row in execute(_restricted(query, column), {"among": some})
     ]
+
+
+@lru_cache(maxsize=256)
+def _restricted(query: sa.Select[Any], column: sa.ColumnElement[Any]) -> sa.Select[Any]:
+    return query.where(column.in_(sa.bindparam("among", expanding=True)))
 
 
 def rows_by_index(query: sa.Select[Any], values: Mapping[str, Any]) -> Sequence[Sequence[Any]]:
@@ -76,6 +86,16 @@ def upsert(table: sa.Table, **merged: sa.ColumnElement[Any]) -> sa.Executable:
         set_={c.name: insert.excluded[c.name] for c in table.c if not c.primary_key} | merged,
     )
     return statement
+
+
+def plain_upsert(table: sa.Table) -> sa.Executable:
+    """The same with no merged column, as text: SQLAlchemy compiles its own anew at each use."""
+    names, keys = table.c.keys(), table.primary_key.columns.keys()
+    replaced = ", ".join(f"{name} = excluded.{name}" for name in names if name not in keys)
+    return sa.text(
+        f"INSERT INTO {table.name} ({', '.join(names)}) VALUES (:{', :'.join(names)})"
+        f" ON CONFLICT ({', '.join(keys)}) DO UPDATE SET {replaced}"
+    ).bindparams(*(sa.bindparam(column.name, type_=column.type) for column in table.c))
 
 
 def is_sqlite() -> bool:

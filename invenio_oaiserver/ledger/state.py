@@ -15,6 +15,7 @@ from .tables import state
 _READ = sa.select(
     state.c.stamp, state.c.generation, state.c.fingerprint, state.c.harvested, state.c.progress
 )
+_UPDATE = state.update()
 
 # The column `progress` holds the reconciler's progress and, under this key, the `Notes`.
 _NOTES = "_upkeep"
@@ -103,5 +104,5 @@ def write_notes(**changes: Any) -> None:
 
 
 def _write(values: Mapping[str, Any]) -> None:
-    if not execute(state.update().values(values)).rowcount:  # a host's tests empty every table
+    if not execute(_UPDATE, values).rowcount:  # a host's tests empty every table
         execute(state.insert().values({"id": 1, "stamp": 0, "generation": "", **values}))

@@ -14,7 +14,7 @@ from ..core.syntax import lineage
 from . import links
 from .links import Links
 from .lock import hold_lock, next_stamp
-from .sql import execute, execute_many, rows_in, upsert
+from .sql import execute, execute_many, plain_upsert, rows_in, upsert
 from .tables import RenditionStatus, item, member, rendition
 
 
@@ -74,10 +74,27 @@ class Withdrawal:
     remains: Document | None = None
 
 
+# Built once, as a commit of one record would spend a third of its time on building them.
+_ITEM_ROWS = sa.select(*(item.c[name] for name in ItemRow.__slots__))
+_LAST_ITEM_ID = sa.select(sa.func.max(item.c.id))
+_INSERT_ITEM, _INSERT_MEMBER = item.insert(), member.insert()
+_UPDATE_ITEM = item.update().where(item.c.id == sa.bindparam("item"))
+_DELETE_MEMBER = member.delete().where(
+    member.c.item_id == sa.bindparam("item"),
+    member.c.spec.concat("") == sa.bindparam("set"),  # or the planner would scan the whole set
+)
+_EARLIER = sa.select(*rendition.c["item_id", "prefix", "outcome", "checksum", "fingerprint"])
+_OF_ITEM = rendition.update().where(rendition.c.item_id == sa.bindparam("item"))
+_LOSE_RENDITIONS = _OF_ITEM.where(rendition.c.outcome != RenditionStatus.ABSENT).values(
+    outcome=RenditionStatus.LOST, body=None
+)
+_INVALIDATE_RENDITIONS = _OF_ITEM.values(fingerprint="", body=None)
+_UPSERT_RENDITION = plain_upsert(rendition)
+
+
 def find_rows(column: str, values: Iterable[Any]) -> list[ItemRow]:
     """The items with some identifiers or record keys."""
-    query = sa.select(*(item.c[name] for name in ItemRow.__slots__))
-    return [ItemRow(*row) for row in rows_in(query, item.c[column], values)]
+    return [ItemRow(*row) for row in rows_in(_ITEM_ROWS, item.c[column], values)]
 
 
 def write(entries: Sequence[LiveItem], withdrawals: Sequence[Withdrawal]) -> None:
@@ -120,8 +137,7 @@ def write_departures(seen_in: Mapping[str, Iterable[str]]) -> None:
 
 def erase_remains(rows: Iterable[ItemRow]) -> None:
     """Forget the last content of deleted items. Their headers stay as they are."""
-    statement = item.update().where(item.c.id == sa.bindparam("item")).values(remains=None)
-    execute_many(statement, [{"item": row.id} for row in rows])
+    execute_many(_UPDATE_ITEM, [{"item": row.id, "remains": None} for row in rows])
 
 
 _Earlier = Mapping[tuple[int, str], sa.Row[Any]]
@@ -130,8 +146,7 @@ _Earlier = Mapping[tuple[int, str], sa.Row[Any]]
 def _earlier_renditions(entries: Sequence[LiveItem]) -> _Earlier:
     c = rendition.c
     ids = [entry.row.id for entry in entries if entry.row and entry.renditions]
-    query = sa.select(c.item_id, c.prefix, c.outcome, c.checksum, c.fingerprint)
-    return {(row.item_id, row.prefix): row for row in rows_in(query, c.item_id, ids)}
+    return {(row.item_id, row.prefix): row for row in rows_in(_EARLIER, c.item_id, ids)}
 
 
 def _checksum(made: Rendition) -> bytes | None:
@@ -189,14 +204,14 @@ def _write_items(
 ) -> dict[str, int]:
     pairs = list(zip(changes, rows, strict=True))
     execute_many(
-        item.update().where(item.c.id == sa.bindparam("item")),
+        _UPDATE_ITEM,
         [{**values, "item": change.row.id} for change, values in pairs if change.row],
     )
     ids = {change.identifier: change.row.id for change in changes if change.row}
     if new := [values for change, values in pairs if not change.row]:
-        last = execute(sa.select(sa.func.max(item.c.id))).scalar() or 0
+        last = execute(_LAST_ITEM_ID).scalar() or 0
         ids |= {values["identifier"]: n for n, values in enumerate(new, last + 1)}
-        execute(item.insert(), [{**values, "id": ids[values["identifier"]]} for values in new])
+        execute(_INSERT_ITEM, [{**values, "id": ids[values["identifier"]]} for values in new])
     return ids
 
 
@@ -218,14 +233,12 @@ def _write_members(
         ]
     known = {change.row.id for change in changes if change.row}
     _delete_members([row for row in rows if row["item_id"] in known])
-    execute_many(member.insert(), rows)
+    execute_many(_INSERT_MEMBER, rows)
 
 
 def _delete_members(rows: Sequence[Mapping[str, Any]]) -> None:
-    c = member.c  # the concatenation keeps the planner from scanning a whole set by the primary key
-    is_it = (c.item_id == sa.bindparam("item")) & (c.spec.concat("") == sa.bindparam("set"))
     keys = [{"item": row["item_id"], "set": row["spec"]} for row in rows]
-    execute_many(member.delete().where(is_it), keys)
+    execute_many(_DELETE_MEMBER, keys)
 
 
 def _write_renditions(
@@ -234,20 +247,14 @@ def _write_renditions(
     ids: Mapping[str, int],
     earlier: _Earlier,
 ) -> None:
-    of_item = rendition.update().where(rendition.c.item_id == sa.bindparam("item"))
-    execute_many(
-        of_item.where(rendition.c.outcome != RenditionStatus.ABSENT).values(
-            outcome=RenditionStatus.LOST, body=None
-        ),
-        [{"item": gone.row.id} for gone in withdrawals if gone.row],
-    )
+    execute_many(_LOSE_RENDITIONS, [{"item": gone.row.id} for gone in withdrawals if gone.row])
     # Invalidate the renditions that are not replaced now: those of formats that are stored later,
     # and those of formats that are switched off, in case they are switched on again.
     outdated = defaultdict(set)
     for item_id, prefix in earlier:
         outdated[item_id].add(prefix)
     execute_many(
-        of_item.values(fingerprint="", body=None),
+        _INVALIDATE_RENDITIONS,
         [
             {"item": entry.row.id}
             for entry in entries
@@ -277,4 +284,5 @@ def _write_renditions(
                 }
             )
     rows.sort(key=itemgetter("prefix"))  # so that a page of one format lies together on disk
-    execute_many(upsert(rendition), rows)
+    # Only SQLAlchemy's own statement sends PostgreSQL many rows in one round trip.
+    execute_many(_UPSERT_RENDITION if len(rows) < 10 else upsert(rendition), rows)
