@@ -71,7 +71,7 @@ COMMANDS = {
     "oaiserver sets list": "--home",
     "oaiserver sets remove": "--home",
     "oaiserver status": "--home --json",
-    "oaiserver sync": "--allow-deletions --home",
+    "oaiserver sync": "--allow-deletions --home --render-all",
     "oaiserver worker": "--concurrency --home",
 }
 

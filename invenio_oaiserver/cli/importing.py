@@ -48,6 +48,10 @@ def import_(
         with bar:
             events = (event for path in paths for event in read_file(path, reading, bar.update))
             summary = import_records(backend, events, ImportOptions(**options), say)
+        withheld = {"private field": summary.private_fields, "hidden record": summary.hidden}
+        if any(withheld.values()):
+            counts = [f"{n:,} {noun}{'s' * (n != 1)}" for noun, n in withheld.items()]
+            warn(f"Withheld from harvesters: {' and '.join(counts)}.")
         names = ("added", "changed", "unchanged", "deleted", "skipped")
         counts = [f"{getattr(summary, name):,} {name}" for name in names]
         counts += [f"{summary.repeated:,} repeated"] if summary.repeated else []

@@ -17,7 +17,7 @@ from ..core.syntax import is_uri
 from ..errors import SettingError, UnavailableError
 from .base import About
 from .containers import container, read
-from .harvested import as_it_came
+from .harvested import is_unaltered
 from .serializers import host_function
 
 logger = logging.getLogger(__name__)
@@ -41,7 +41,7 @@ def _provenance(namespace: str, source: ExposedRecord) -> list[bytes]:
         make.datestamp(_datestamp(origin["datestamp"])),
         make.metadataNamespace(_uri(origin["namespace"])),
         harvestDate=_datestamp(origin["harvest_date"]),
-        altered="false" if as_it_came(source.document, namespace) else "true",
+        altered="false" if is_unaltered(source.document, namespace) else "true",
     )
     if earlier := origin.get("origin"):
         description.append(read(earlier))

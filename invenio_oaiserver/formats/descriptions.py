@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 
 from ..core.namespaces import NS_EPRINTS, NS_FRIENDS, NS_OAI_IDENTIFIER, schema_location
 from ..core.xmltext import escape
-from . import oai_dc
+from ..crosswalks.dublin_core.write import write
+from ..crosswalks.resource import Description, Resource
 
 Policy = Mapping[str, str | Iterable[str]]
 
@@ -46,7 +47,7 @@ def friends_description(baseURLs: Iterable[str]) -> bytes:
 
 def set_description(text: str) -> bytes:
     """Give a set's description as an ``oai_dc`` container."""
-    return oai_dc.write({"description": [text]})
+    return write(Resource(descriptions=(Description(text),)))
 
 
 def _policy(name: str, policy: Policy) -> str:

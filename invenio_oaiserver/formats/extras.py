@@ -1,28 +1,24 @@
-"""The formats that ``OAISERVER_EXTRA_FORMATS`` names."""
+"""The built-in formats that ``OAISERVER_EXTRA_FORMATS`` switches on."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from ..core.namespaces import SCHEMAS
+from ..core.namespaces import NS_DATACITE, NS_MODS, NS_OAI_DATACITE, SCHEMAS
 from ..errors import SettingError
-from . import marc21, oai_datacite
-from .base import Format
-from .builtin import STYLESHEET_FORMATS
+from . import datacite, mods
+from .base import Format, Render
 from .fingerprints import fingerprint
 from .harvested import harvested_first
-from .xslt import stylesheet, xslt_render
 
-_NAMES = [*STYLESHEET_FORMATS, "oai_datacite"]
+EXTRA_FORMATS: dict[str, tuple[str, Render]] = {
+    "mods": (NS_MODS, mods.render),
+    "datacite": (NS_DATACITE, datacite.render),
+    "oai_datacite": (NS_OAI_DATACITE, datacite.render_wrapped),
+}
+"""Each prefix with its namespace, and the function that writes an item in it."""
 
 
-def extra_format(name: str, config: Mapping[str, Any]) -> Format:
+def extra_format(prefix: str, config: object = None) -> Format:
     """Build the format with this prefix."""
-    if name not in _NAMES:
-        raise SettingError(f"{name!r} is not known; give a list of names from {_NAMES}")
-    if name == "oai_datacite":
-        return oai_datacite.around(extra_format("datacite", config))
-    path, schema, namespace = map(STYLESHEET_FORMATS[name].get, ("xslt", "schema", "namespace"))
-    render = harvested_first(str(namespace), xslt_render(str(path), marc21.tree, SCHEMAS))
-    return Format(
-        name, str(schema), str(namespace), render, fingerprint(stylesheet(str(path)).digest)
-    )
+    if not isinstance(prefix, str) or prefix not in EXTRA_FORMATS:
+        raise SettingError(f"{prefix!r} is not known; give a list of names from {[*EXTRA_FORMATS]}")
+    namespace, render = EXTRA_FORMATS[prefix]
+    render = harvested_first(namespace, render)
+    return Format(prefix, SCHEMAS[namespace], namespace, render, fingerprint(namespace))

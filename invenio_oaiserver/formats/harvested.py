@@ -1,58 +1,58 @@
-"""Metadata that was imported from another repository's responses, and is served as it came."""
+"""Metadata that was imported from another repository's responses, served in its own format."""
 
-from collections.abc import Callable
-
-from lxml import etree
-
-from ..core.items import Document
-from ..core.namespaces import NS_DC, NS_MARC, NS_OAIDC, SCHEMA_LOCATION, SCHEMAS
-from ..crosswalks.marc import marcxml
+from ..core.items import Document, ExposedRecord
+from ..core.namespaces import NS_DATACITE, NS_MODS, SCHEMAS
+from ..crosswalks import datacite, mods
+from ..crosswalks.validity import Validity, make_valid
 from .base import Render
 from .containers import container, read
-from .shapes import DC_ELEMENTS, dublin_core_of, holds_marc
-
-_DC_TAGS = frozenset(f"{{{NS_DC}}}{name}" for name in DC_ELEMENTS)
-_LANGUAGE = "{http://www.w3.org/XML/1998/namespace}lang"
+from .shared_resource import control_number, resource_for
 
 
-def _is_valid_oai_dc(root: etree._Element) -> bool:
+def harvested_xml(record: ExposedRecord, namespace: str) -> bytes | None:
+    """Give a record's harvested XML if it is in this namespace: as it came, or repaired.
+
+    XML that stays invalid would make a whole page invalid. It is not given, so that the format is
+    written afresh.
+    """
+    origin = record.document.get("_harvested")
+    if not origin or namespace not in origin["xml"]:
+        return None
+    root = read(origin["xml"])
+    if origin["namespace"] != namespace:
+        # DataCite's wrapper holds a record that can stand alone.
+        payload = root.find(f"{{*}}payload/{{{NS_DATACITE}}}resource")
+        if namespace != NS_DATACITE or payload is None:
+            return None
+        root = payload
+    if make_valid(root) is Validity.INVALID:
+        return None
+    schema = origin.get("schema") if origin["namespace"] == namespace else None
+    return container(root, {namespace: schema, **SCHEMAS} if schema else SCHEMAS)
+
+
+def is_unaltered(document: Document, namespace: str) -> bool:
+    """Say whether a format of this namespace serves a harvested record just as it came."""
+    origin = document["_harvested"]
     return (
-        root.tag == f"{{{NS_OAIDC}}}dc"
-        and set(root.attrib) <= {SCHEMA_LOCATION}
-        and all(
-            child.tag in _DC_TAGS and child.find("*") is None and set(child.attrib) <= {_LANGUAGE}
-            for child in root.iterchildren("*")
-        )
+        origin["namespace"] == namespace
+        and not origin.get("altered")  # something private was dropped
+        and make_valid(read(origin["xml"])) is Validity.VALID
     )
 
 
-_CHECKS: dict[str, Callable[[etree._Element], bool]] = {
-    NS_MARC: marcxml.is_valid,
-    NS_OAIDC: _is_valid_oai_dc,
-}
-
-
-def as_it_came(document: Document, namespace: str) -> bytes | None:
-    """Give a document's harvested XML, if that is what a format of this namespace serves.
-
-    MARCXML and ``oai_dc`` that break their schemas would make a whole page invalid, so they are
-    written afresh from the document's fields.
-    """
-    origin = document.get("_harvested")
-    if not origin or origin["namespace"] != namespace:
-        return None
-    is_valid = _CHECKS.get(namespace)
-    if is_valid and not is_valid(read(origin["xml"])) and not lacks_crosswalk(document):
-        return None
-    schema = origin.get("schema")
-    return container(origin["xml"], {namespace: schema, **SCHEMAS} if schema else SCHEMAS)
-
-
 def harvested_first(namespace: str, render: Render) -> Render:
-    """Leave to ``render`` only the items that are not served as they came."""
-    return lambda source: as_it_came(source.document, namespace) or render(source)
+    """Leave to ``render`` only the items that have no valid harvested XML in this namespace."""
+    return lambda record: (
+        harvested_xml(record, namespace) or render(record) or _rewritten(record, namespace)
+    )
 
 
-def lacks_crosswalk(document: Document) -> bool:
-    """Say whether a document holds harvested XML and nothing that other formats can read."""
-    return "_harvested" in document and not (holds_marc(document) or dublin_core_of(document))
+def _rewritten(record: ExposedRecord, namespace: str) -> bytes | None:
+    """Invalid MODS or DataCite keeps its format, also where that is not switched on for others."""
+    origin = record.document.get("_harvested")
+    if not origin or origin["namespace"] != namespace or (resource := resource_for(record)) is None:
+        return None
+    if namespace == NS_MODS:
+        return mods.write(resource, control_number(record))
+    return datacite.write(resource) if namespace == NS_DATACITE else None

@@ -18,11 +18,14 @@ from ..backends.record_table import parse
 from ..core.items import Document
 from ..core.syntax import MAX_NAME_LENGTH, is_spec, is_uri, is_within
 from ..core.tags import tagged_id, tagged_sets
+from ..crosswalks.marc.plain_fields import kind_of
 from ..errors import OAIServerError
-from ..formats.shapes import kind_of
 from ..ledger.write import find_rows
 from ..models import OAISet
+from ..privacy import privacy_of
 from ..readers.events import Broken, Event, Incoming, Notice, Skipped
+from ..readers.file_context import quoted
+from ..readers.marc.record import agency_of
 from .pipeline import Pipeline
 from .seen_identifiers import Seen, SeenIdentifiers
 from .store import Update, find_ids
@@ -59,6 +62,8 @@ class Summary:
     deleted: int = 0
     skipped: int = 0
     repeated: int = 0
+    private_fields: int = 0  # stored, but not served
+    hidden: int = 0  # records of which the same is true
     is_applied: bool = True
     is_complete: bool = True  # all files were read whole, and all that was asked for was done
 
@@ -103,6 +108,7 @@ class _Import:
         self._summary = Summary()
         self._pipeline = Pipeline(backend, self._refuse)
         self._prefix = options.id_prefix or backend.repository.settings.text("ID_PREFIX")
+        self._privacy = privacy_of(backend.repository.settings.values)
         self._patterned = backend.repository.catalog().patterns.keys()
         if not is_uri(self._prefix + "1"):
             raise OAIServerError(f"{self._prefix!r} cannot start a URI; try 'oai:example.org:'")
@@ -133,7 +139,7 @@ class _Import:
             self._delete_the_rest()
         summary.is_applied &= not options.dry_run
         if summary.is_applied:
-            for updates in self._seen.held(_CHUNK_RECORDS):
+            for updates in self._seen.deferred(_CHUNK_RECORDS):
                 self._pipeline.put(updates)
                 gc.collect()
             self._pipeline.flush()
@@ -152,6 +158,8 @@ class _Import:
             elif isinstance(event, Skipped):
                 self._skip(event.message)
             elif update := self._update(event):
+                if not event.deleted:
+                    self._count_withheld(event)
                 # Parsed documents are dropped while they are still in the processor's cache.
                 chunk.append((replace(event, document={}), update))
                 size += len(update.json or b"")
@@ -174,7 +182,8 @@ class _Import:
             name = update.identifier
             before = parse(stored.get(name))
             previous = in_chunk.get(name) or earlier.get(name)
-            if not self._is_same_kind(incoming, previous.kind if previous else _kind(before)):
+            holder = previous or Seen(name, "", _kind(before), agency_of(before))
+            if self._is_another_record(incoming, holder):
                 continue
             if previous:
                 self._note_repeat(incoming)
@@ -190,7 +199,7 @@ class _Import:
             if is_due and not (self._options.strict or self._options.dry_run):
                 fresh[name] = update
             held = update if alters and name not in fresh and not self._options.dry_run else None
-            in_chunk[name] = Seen(name, outcome, incoming.kind, held)
+            in_chunk[name] = Seen(name, outcome, incoming.kind, incoming.agency, held)
         self._seen.add(in_chunk.values())
         self._pipeline.put(list(fresh.values()))
 
@@ -210,16 +219,28 @@ class _Import:
             return Update(identifier, None, sorted(sets), incoming.identifier is not None)
         return Update(identifier, orjson.dumps(incoming.document), sorted(sets))
 
-    def _is_same_kind(self, incoming: Incoming, kind: str | None) -> bool:
-        if kind is None or incoming.kind in (None, kind):
-            return True
-        prefix = f"{self._prefix}{incoming.kind}:"
+    def _is_another_record(self, incoming: Incoming, holder: Seen) -> bool:
+        """Skip a MARC record that only shares its control number with the one that has it."""
+        if holder.kind and incoming.kind and holder.kind != incoming.kind:
+            theirs, ours = (f"{_KINDS[kind]} record" for kind in (holder.kind, incoming.kind))
+            part, advice = incoming.kind, ""
+        elif holder.agency and incoming.agency.casefold() not in ("", holder.agency.casefold()):
+            theirs, ours = (f"a record of {quoted(s.agency)} (003)" for s in (holder, incoming))
+            part = quote(incoming.agency.lower(), safe="")
+            advice = " (or, if it is meant to replace the other, --id-field 001)"
+        else:
+            return False
         self._skip(
-            f"{incoming.where}: {_KINDS[kind]} record has the control number"
-            f" {incoming.control_number!r}, and this is {_KINDS[incoming.kind or kind]} record;"
-            f" skipped. Give its file a prefix of its own: --id-prefix {prefix}"
+            f"{incoming.where}: {theirs} has the control number {incoming.control_number!r}, and"
+            f" this is {ours}; skipped. Give its file a prefix of its own:"
+            f" --id-prefix {self._prefix}{part}:{advice}"
         )
-        return False
+        return True
+
+    def _count_withheld(self, incoming: Incoming) -> None:
+        public, fields = self._privacy.public_and_count(incoming.document)
+        self._summary.hidden += public is None
+        self._summary.private_fields += fields
 
     def _note_repeat(self, incoming: Incoming) -> None:
         self._summary.repeated += 1
@@ -234,7 +255,7 @@ class _Import:
         self._say(message)
 
     def _refuse(self, identifier: str, reason: str) -> None:
-        self._seen.add([Seen(identifier, "skipped", None, None)])
+        self._seen.add([Seen(identifier, "skipped")])
         self._skip(f"{identifier}: the app refuses the record ({reason}); skipped")
 
     def _delete_the_rest(self) -> None:
@@ -242,7 +263,7 @@ class _Import:
         for documents in self._exposed():
             total += len(documents)
             unmet = self._unmet(documents)
-            self._seen.add(Seen(name, _UNMET, None, Update(name, None)) for name in unmet)
+            self._seen.add(Seen(name, _UNMET, deferred=Update(name, None)) for name in unmet)
         counts, is_held = self._seen.counts(), self._options.strict or self._options.dry_run
         gone, before = counts.get(_UNMET, 0), total - (0 if is_held else counts.get("added", 0))
         if gone > MOST_DELETED * before and not self._options.allow_deletions:

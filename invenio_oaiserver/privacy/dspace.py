@@ -30,9 +30,14 @@ _SIGN = re.compile(
 )
 
 
+def has_sign_of_workflow(text: str) -> bool:
+    """Whether a text has words that those sentences start with."""
+    return (" by" in text or " on" in text) and _SIGN.search(text) is not None
+
+
 def without_workflow(text: str) -> str:
     """A text without those sentences. It is the same object if it has none."""
-    if not _SIGN.search(text):
+    if not has_sign_of_workflow(text):
         return text
     rest, count = _WORKFLOW.subn("", text)
     return rest.strip(" \t\r\n;|") if count else text

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from .dspace import without_workflow
 from .rules import MarcRule
 
-Field = Mapping[str, Any]
+Field = dict[str, Any]
 """One field of MARC-in-JSON: its tag, with its text or its indicators and subfields."""
 
 
@@ -30,33 +30,24 @@ class MarcFilter:
         self._private, self._hiding, self._drops_workflow = private, hiding, drops_workflow
         self.rules_for = lru_cache(maxsize=2048)(self._rules_for)
 
-    def public_fields(self, fields: Sequence[Field]) -> tuple[list[Field], int]:
-        """The public fields of a record, and how many of its fields were dropped or cut."""
-        rules_for, cut, dropped_links = self.rules_for, dict[int, Any](), set[tuple[str, str]]()
+    def cuts(self, fields: Sequence[Field]) -> dict[int, Field]:
+        """What is left, if anything, of each field that is not wholly public, by its position."""
+        rules_for, cuts, dropped = self.rules_for, dict[int, Field](), set[tuple[str, str] | None]()
         for position, field in enumerate(fields):
             for tag in field:
-                if (
-                    rules_for(tag)
-                    and (rest := self.public_content(tag, field[tag])) is not field[tag]
-                ):
-                    cut[position] = cut.get(position, field) | {tag: rest}
-                    if rest is None and (link := _link(field[tag])) and link[1].strip("0"):
-                        dropped_links.add((link[0], link[1]) if tag == "880" else (tag, link[1]))
-        if not cut:
-            return list(fields), 0
-        for position, field in enumerate(fields) if dropped_links else ():
-            # The same note in another script is private too, whatever its own indicators say.
+                if rules_for(tag) is None:
+                    continue
+                if (rest := self.public_content(tag, field[tag])) is not field[tag]:
+                    cuts[position] = _with(cuts.get(position, field), tag, rest)
+                    if rest is None:
+                        dropped.add(_twin_key(tag, field[tag]))
+        dropped.discard(None)
+        # The same note in another script is private too, whatever its own indicators say.
+        for position, field in enumerate(fields) if dropped else ():
             for tag, content in field.items():
-                link = _link(content)
-                if link and (link if tag == "880" else (tag, link[1])) in dropped_links:
-                    cut[position] = cut.get(position, field) | {tag: None}
-        kept = (
-            {tag: content for tag, content in cut[position].items() if content is not None}
-            if position in cut
-            else field
-            for position, field in enumerate(fields)
-        )
-        return [field for field in kept if field], len(cut)
+                if _twin_key(tag, content) in dropped:
+                    cuts[position] = _with(cuts.get(position, field), tag, None)
+        return cuts
 
     def public_content(self, tag: str, content: Any) -> Any:
         """A field's content: the same object if all of it is public, and None if none is."""
@@ -107,6 +98,18 @@ class MarcFilter:
             return content
         has_text = any(code not in "68" for subfield in kept for code in subfield)
         return {**content, "subfields": kept} if has_text else None
+
+
+def _with(field: Field, tag: str, content: Any) -> Field:
+    return {key: each for key, each in {**field, tag: content}.items() if each is not None}
+
+
+def _twin_key(tag: str, content: Any) -> tuple[str, str] | None:
+    """What a field shares with its 880. The occurrence number 00 says that there is no twin."""
+    link = _link(content)
+    if link is None or not link[1].strip("0"):
+        return None
+    return link[0] if tag == "880" else tag, link[1].lstrip("0")
 
 
 def _indicator(value: object) -> str:

@@ -1,11 +1,22 @@
 """A stored record as the public may see it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
+from lxml import etree
+
 from ..core.items import Document
-from . import rules
+from ..core.xmltext import parse
+from ..crosswalks.documents import marc_in_json, plain_fields_in
+from ..crosswalks.dublin_core.names import ELEMENTS
+from ..crosswalks.marc.dojson import is_dojson
+from ..crosswalks.marc.plain_fields import from_marc21, from_unimarc
+from ..errors import OAIServerError
+from . import rules, xml
+from .dojson import public_dojson
+from .dublin_core import DublinCoreFilter, with_fields
 from .marc import HiddenError, MarcFilter
 
 PUBLIC_VIEW_SETTINGS = (rules.PRIVATE_FIELDS, rules.HIDDEN_RECORDS)
@@ -18,18 +29,63 @@ class Privacy:
     def __init__(self, private: object, hidden: object) -> None:
         marc, names = rules.private_fields(rules.entries(rules.PRIVATE_FIELDS, private))
         hiding = rules.hidden_records(rules.entries(rules.HIDDEN_RECORDS, hidden))
-        self._marc = MarcFilter(marc, hiding, "dc.description.provenance" in names)
+        self._dublin_core = DublinCoreFilter(names)
+        self._marc = MarcFilter(marc, hiding, self._dublin_core.drops_workflow)
 
     def public(self, document: Document) -> Document | None:
         """The record without its private fields: itself if it has none; None if it is hidden."""
-        marc = document.get("marc")
-        if not isinstance(marc, dict):
-            return document
+        return self.public_and_count(document)[0]
+
+    def public_and_count(self, document: Document) -> tuple[Document | None, int]:
+        """The same, and how many fields were dropped or cut."""
         try:
-            fields, count = self._marc.public_fields(marc.get("fields") or ())
+            public, in_fields = self._public_fields(document)
+            public, in_xml = self._public_xml(public)
         except HiddenError:
-            return None
-        return {**document, "marc": {**marc, "fields": fields}} if count else document
+            return None, 0
+        return public, max(in_fields, in_xml)  # harvested XML says again what its fields say
+
+    def _public_fields(self, document: Document) -> tuple[Document, int]:
+        if marc := marc_in_json(document):
+            return self._public_marc(document, None if marc is document else "marc")
+        if isinstance(document.get("unimarc"), dict):
+            return self._public_marc(document, "unimarc")
+        count = 0
+        if is_dojson(document):
+            # Without the library no format can be made from those keys, which `status` reports.
+            with suppress(OAIServerError):
+                document, count = public_dojson(document, self._marc)
+        document, others = self._dublin_core.public(document)
+        return document, count + others
+
+    def _public_marc(self, document: Document, key: str | None) -> tuple[Document, int]:
+        """``key`` is where the MARC record is, unless it is the document itself."""
+        marc = document[key] if key else document
+        given = marc.get("fields")
+        fields = [each for each in given if isinstance(each, dict)] if type(given) is list else []
+        if not (cuts := self._marc.cuts(fields)):
+            return document, 0
+        kept = [rest for n, field in enumerate(fields) if (rest := cuts.get(n, field))]
+        public = {**document, key: {**marc, "fields": kept}} if key else {**marc, "fields": kept}
+        # Plain fields that came from a private field go with it. A host app's own ones stay.
+        derive, leader = from_unimarc if key == "unimarc" else from_marc21, str(marc.get("leader"))
+        before, after = derive(leader, fields), derive(leader, kept)
+        for name in ELEMENTS:
+            if name in public and before.get(name) != after.get(name):
+                public[name] = after.get(name, [])
+        return public, len(cuts)
+
+    def _public_xml(self, document: Document) -> tuple[Document, int]:
+        origin = document.get("_harvested")
+        if not origin or not xml.may_hold_private(origin["xml"], self._dublin_core):
+            return document, 0
+        root = parse(origin["xml"].encode())
+        if not (count := xml.drop_private(root, self._marc, self._dublin_core)):
+            return document, 0
+        if "marc" not in document and "unimarc" not in document:
+            document = with_fields(document, plain_fields_in(root))
+        text = etree.tostring(root, encoding="unicode")
+        return {**document, "_harvested": {**origin, "xml": text, "altered": True}}, count
 
 
 def privacy_of(config: Mapping[str, Any]) -> Privacy:

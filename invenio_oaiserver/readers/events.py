@@ -15,6 +15,7 @@ class Incoming:
     identifier: str | None = None  # a saved response's own OAI identifier, to be kept
     sets: tuple[str, ...] = ()
     kind: str | None = None  # "bib", "auth" or "hold"; None if the record is not MARC
+    agency: str = ""  # whose control number it is, by MARC's 003; empty if that is not known
 
 
 @dataclass(frozen=True, slots=True)

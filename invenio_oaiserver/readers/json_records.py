@@ -8,8 +8,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ..crosswalks.dublin_core.names import Value, parse_heading
+from ..crosswalks.dublin_core.stored import fields_for
 from ..crosswalks.marc.plain_fields import Field
-from . import dublin_core
+from . import named_values
 from .events import Incoming
 from .file_context import (
     TOO_LARGE,
@@ -60,7 +62,7 @@ def read(text: Stream[str], context: FileContext) -> Records:
             )
     finally:
         if unused:
-            context.note_file(f"fields that are not used: {dublin_core.listed(unused)}")
+            context.note_file(f"fields that are not used: {named_values.listed(unused)}")
 
 
 def _lines(text: Stream[str]) -> Iterator[tuple[int, str | None]]:
@@ -160,23 +162,24 @@ def _field(tag: str, content: object, context: FileContext) -> Field:
 def _plain(members: _Members, unused: dict[str, None], context: FileContext) -> Incoming:
     number, values = "", []
     for key, content in members:
-        if is_id := dublin_core.is_id(key, context.options):
+        if is_id := named_values.is_id(key, context.options):
             number = _text(content, quoted(key), context).strip()
-        if name := dublin_core.element(key):
+        if field := parse_heading(key):
             items = content if type(content) is list else [content]
-            values += [(name, _text(item, quoted(key), context)) for item in items]
+            texts = (_text(item, quoted(key), context) for item in items)
+            values += [Value(field.name, text, field.language) for text in texts]
         elif not is_id and len(unused) < _UNUSED_KEPT:
             unused[key[:50]] = None
-    check_field_sizes([number, *(value for _, value in values)])
-    keys = dublin_core.listed(key for key, _ in members) or "none"
+    check_field_sizes([number, *(value.text for value in values)])
+    keys = named_values.listed(key for key, _ in members) or "none"
     if not number:
         raise BadRecordError(
             f"it has no {quoted(context.options.id_field or 'id')}; name the field that identifies "
             f"a record with --id-field (it has {keys})"
         )
-    if not (document := dublin_core.document(values)):
+    if not (document := fields_for(values)):
         raise BadRecordError(f"it has no Dublin Core field, such as title (it has {keys})")
-    dublin_core.note_local_dates(document, context)
+    named_values.note_local_dates(document, context)
     return Incoming(context.where, number, document)
 
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from lxml import etree
 
-from ..core.namespaces import NS_DC, NS_MARC, NS_OAIDC
+from ..core.namespaces import NS_MARC, NS_OAIDC
 from ..core.xmltext import schema_for
-from . import datacite, dublin_core
+from ..crosswalks.documents import plain_fields_in
+from ..crosswalks.validity import Validity, make_valid
 from .events import Incoming
 from .file_context import BadFileError, BadRecordError, FileContext, Records, quoted
 from .marc import marcxml
@@ -24,6 +25,10 @@ _PREFIXES = {
     "http://datacite.org/schema/kernel-4": "datacite",
     "http://schema.datacite.org/oai/oai-1.0/": "oai_datacite",
     "http://schema.datacite.org/oai/oai-1.1/": "oai_datacite",
+}
+_REMARKS = {
+    Validity.REPAIRED: "it breaks its own schema, and is served repaired",
+    Validity.INVALID: "it breaks its own schema, and is served rewritten from what can be read",
 }
 _OTHER_VERBS = ("Identify", "ListIdentifiers", "ListMetadataFormats", "ListSets")
 
@@ -100,29 +105,25 @@ def _record(raw: RawRecord, response: _Response, context: FileContext) -> Incomi
     origin = record.find("{*}about/{*}provenance/{*}originDescription")
     if origin is not None:
         harvested["origin"] = _xml(origin)
-    fields, withdrawn, kind = _crosswalk(root, _PREFIXES.get(namespace), context)
+    fields, withdrawn, kind = _plain_fields(root, context)
+    if remark := _REMARKS.get(make_valid(root)):
+        context.note_record(remark)
     document = {"_harvested": harvested, **fields}
     return Incoming(
         context.where, identifier, document, deleted or withdrawn, identifier, sets, kind
     )
 
 
-def _crosswalk(
-    root: Element, known_as: str | None, context: FileContext
-) -> tuple[dict[str, Any], bool, str | None]:
+def _plain_fields(root: Element, context: FileContext) -> tuple[dict[str, Any], bool, str | None]:
     """The fields that stand beside the XML, whether they mark a deletion, and the MARC kind."""
-    if known_as == "oai_dc":
-        values = ((local_name(e), text_of(e)) for e in root.iterchildren(f"{{{NS_DC}}}*"))
-        return dublin_core.document(values), False, None
-    if known_as in ("datacite", "oai_datacite"):
-        resource = next(root.iter("{*}resource"), root)
-        return dublin_core.document(datacite.values(resource)), False, None
     if local_name(root) in ("record", "collection") and (record := marcxml.find(root)) is not None:
         return describe(*marcxml.parts(record), context)
-    context.note_record(
-        "its format has no crosswalk to Dublin Core, so it is served only as it came"
-    )
-    return {}, False, None
+    if not (fields := plain_fields_in(root)):
+        context.note_record(
+            "no crosswalk finds anything in it, so it is served as it came, and its oai_dc has"
+            " only its identifier"
+        )
+    return fields, False, None
 
 
 def _prefix_from(root: Element) -> str:

@@ -56,17 +56,18 @@ def test_metadata_is_served_as_it_came_and_through_crosswalks(xml, fields, own, 
 )
 def test_metadata_that_breaks_its_schema_is_repaired_and_called_altered(xml, fields, prefix):
     document = harvested(xml, fields)
-    assert render(prefix, document) == render(prefix, fields)
+    assert render(prefix, document).replace(b' xml:lang="en"', b"") == render(prefix, fields)
     assert find(provenance_of(document, prefix), "//@altered") == ["true"]
 
 
-def test_an_item_with_no_crosswalk_has_only_its_own_format():
+def test_an_item_with_no_crosswalk_has_its_own_format_and_a_bare_oai_dc():
     document = harvested(FOREIGN)
     theirs = harvested_format("theirs", "https://example.org/theirs.xsd", "urn:example")
     element = spliced(theirs.render(source(document)))
     assert [one.tag for one in element.iter()] == ["{urn:example}a", "b"]
     assert element.get(SCHEMA_LOCATION) == "urn:example https://example.org/theirs.xsd"
-    assert [render(prefix, document) for prefix in FORMATS] == [None] * 5
+    assert [prefix for prefix in FORMATS if render(prefix, document)] == ["oai_dc"]
+    assert find(render("oai_dc", document), "*") == ["oai:example.org:1"]
     assert theirs.render(source(BOOK)) is None
 
 

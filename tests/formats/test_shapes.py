@@ -7,10 +7,11 @@ from dojson.contrib.marc21.utils import create_record
 
 from invenio_oaiserver.core.namespaces import SCHEMA_LOCATION
 from invenio_oaiserver.core.xmltext import parse
+from invenio_oaiserver.crosswalks.documents import marc_of, title_of
+from invenio_oaiserver.crosswalks.dublin_core.names import ELEMENTS
 from invenio_oaiserver.crosswalks.marc import dojson
 from invenio_oaiserver.crosswalks.marc.marcxml import marcxml
 from invenio_oaiserver.errors import OAIServerError
-from invenio_oaiserver.formats.shapes import DC_ELEMENTS, marc_of, title_of
 from tests.support.formats import BOOK, DOJSON, FORMATS, PLAIN, field, find, marc, render
 from tests.support.xsd import assert_valid
 
@@ -50,7 +51,7 @@ def test_plain_values_of_any_type_become_text(value, texts):
 
 
 def test_marc_from_dublin_core_holds_every_value():
-    document = {name: [f"{name} one", f"{name} two"] for name in DC_ELEMENTS}
+    document = {name: [f"{name} one", f"{name} two"] for name in ELEMENTS}
     served = set(find(render("marc21", document), "//m:subfield"))
     assert served >= {text for texts in document.values() for text in texts}
 

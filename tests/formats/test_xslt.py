@@ -11,7 +11,6 @@ from invenio_oaiserver.formats.serializers import dumps_etree
 from invenio_oaiserver.formats.xslt import stylesheet
 from tests.support.formats import (
     BOOK,
-    FORMATS,
     PLAIN,
     field,
     find,
@@ -122,11 +121,11 @@ def test_a_stylesheet_is_compiled_once(write):
     assert stylesheet(path) is stylesheet(path)
 
 
-def test_the_formats_of_a_record_share_one_parse(monkeypatch):
+def test_the_stylesheets_of_a_record_share_one_parse(monkeypatch, write):
     parsed = []
     monkeypatch.setattr(marc21, "parse", lambda xml: parsed.append(xml) or etree.XML(xml))
     item = source(BOOK)
-    assert all(format_.render(item) for format_ in FORMATS.values())
+    assert all(format_.render(item) for format_ in [own_format(xslt=write("<x:a/>"))] * 2)
     assert len(parsed) == 1
 
 

@@ -68,13 +68,13 @@ def renderers(monkeypatch):
 @pytest.fixture
 def under_lock(monkeypatch):
     """The prefix of each rendition that was not made ahead."""
-    prefixes, original = [], ledger_batch._render
+    prefixes, original = [], ledger_batch.rendition_of
 
     def counted(each, source):
         prefixes.append(each.prefix)
         return original(each, source)
 
-    monkeypatch.setattr(ledger_batch, "_render", counted)
+    monkeypatch.setattr(ledger_batch, "rendition_of", counted)
     return prefixes
 
 

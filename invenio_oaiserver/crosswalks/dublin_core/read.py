@@ -57,6 +57,7 @@ _NO_ROLE = ("", "other")
 _KEY = r"virtual::[\w-]+|will be \w+::[\w-]+::[^:]+|(?:[^:]|:(?!:))+"
 _UUID = r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 _AUTHORITY = re.compile(rf"::(?:({_KEY})::(?:-1|0|[1-6]00)|({_UUID}))\Z")
+_GENERATED = re.compile(r"will be \w+::([\w-]+)::")  # a key that DSpace has yet to look up
 _URI = re.compile(r"(?:https?://|info:|urn:)\S+", re.IGNORECASE)
 _MEDIA_TYPE = re.compile(r"(?:application|audio|font|image|message|model|multipart|text|video)/\S+")
 _ISBN_ALONE = re.compile(r"(?:(?:urn:)?isbn[: ] ?)?[\dX-]+", re.IGNORECASE)
@@ -111,7 +112,7 @@ def _agent(is_creator: bool) -> Callable[[str, str, str], _Parts]:
     def read_agent(qualifier: str, text: str, language: str) -> _Parts:
         name, key = _without_authority(without_sorting_marks(text)[0])
         roles = () if qualifier in _NO_ROLE else (role_of(qualifier),)
-        known = identifier_of(key.rpartition("::")[2]) if key else None
+        known = identifier_of(_GENERATED.sub(r"\1:", key)) if key else None
         agent = r.Agent(
             name,
             is_creator or any(map(is_creator_role, roles)),

@@ -1,8 +1,9 @@
 """DoJSON's MARC 21 (``title_statement``, ...) as MARC-in-JSON."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
+from itertools import islice
 from threading import Lock
 from typing import Any
 
@@ -65,6 +66,21 @@ def marc_from_dojson(document: Document) -> Marc:
     fields += sorted((field for rest in waiting.values() for field in rest), key=list)
     usual = f"00000n{'z ' if authority else 'am'} a2200000   4500"
     return {"leader": leader[0]["leader"] if leader else usual, "fields": fields}
+
+
+def occurrences(
+    document: Document, wanted: Callable[[str], bool]
+) -> list[tuple[str, Any, dict[str, Any]]]:
+    """Each field whose tag is wanted: its key, its content in DoJSON's form, and its MARC."""
+    with _loading:
+        rules = _rules(authority=not _HEADINGS.isdisjoint(document))
+    return [
+        (key, content, field)
+        for key, value in document.items()
+        if (rule := rules.index.query(key)) and wanted(rule[0])
+        for content in _each(value)
+        for field in islice(_fields(rules, key, content), 1)
+    ]
 
 
 @cache

@@ -1,11 +1,11 @@
-"""The plain fields that stand beside a MARC record, for set patterns and for pages."""
+"""The plain fields that stand beside a MARC record, which set patterns search."""
 
 import re
 from typing import Any
 
+from ..dublin_core.stored import Plain
 from .isbd import trimmed
 
-Plain = dict[str, str | list[str]]
 Field = dict[str, Any]  # one field or subfield of MARC-in-JSON
 Rule = tuple[str, str, str | None]  # plain name, subfield codes, separator (None: a value each)
 
@@ -59,10 +59,18 @@ _TYPES = {
     for code in codes
 }
 _UNIMARC_TYPES = _TYPES | {"b": "Text", "l": "Software", "m": "Collection"}
+_KINDS = {"z": "auth", "u": "hold", "v": "hold", "x": "hold", "y": "hold"}
 _YEAR = re.compile(r"(?<!\d)[12]\d{3}(?!\d)")
 
 
-def from_marc21(leader: str, fields: list[Field], kind: str) -> Plain:
+def kind_of(leader: str) -> str:
+    """Tell by leader/06 whether a MARC 21 record is ``"bib"``, ``"auth"`` or ``"hold"``."""
+    return _KINDS.get(leader[6:7], "bib")
+
+
+def from_marc21(leader: str, fields: list[Field]) -> Plain:
+    """The plain fields of a MARC 21 record of any kind."""
+    kind = kind_of(leader)
     plain = _collect(fields, _MARC21[kind])
     if kind != "bib":
         return plain
@@ -74,18 +82,19 @@ def from_marc21(leader: str, fields: list[Field], kind: str) -> Plain:
     language = fixed[35:38] if fixed[35:38].isalpha() else _first(fields, "041", "a")[:3]
     if language.isalpha():
         plain["language"] = language
-    if leader[6] in _TYPES:
+    if leader[6:7] in _TYPES:
         plain["type"] = _TYPES[leader[6]]
     return plain
 
 
 def from_unimarc(leader: str, fields: list[Field]) -> Plain:
+    """The plain fields of a UNIMARC record, from which its formats are made too."""
     plain = _collect(fields, _UNIMARC)
     if year := _YEAR.match(_first(fields, "100", "a")[9:13]) or _YEAR.search(
         _first(fields, "210", "d")
     ):
         plain["date"] = year[0]
-    if leader[6] in _UNIMARC_TYPES:
+    if leader[6:7] in _UNIMARC_TYPES:
         plain["type"] = _UNIMARC_TYPES[leader[6]]
     return plain
 
@@ -93,14 +102,14 @@ def from_unimarc(leader: str, fields: list[Field]) -> Plain:
 def _collect(fields: list[Field], rules: dict[str, Rule]) -> Plain:
     found: dict[str, dict[str, None]] = {}
     for tag, content in [(tag, field[tag]) for field in fields for tag in field if tag in rules]:
-        if isinstance(content, str):
+        if not isinstance(content, dict):
             continue
         name, codes, glue = rules[tag]
         values = []
-        for subfield in content["subfields"]:
+        for subfield in content.get("subfields") or ():
             for code in subfield:
                 if code in codes:
-                    values.append(subfield[code])
+                    values.append(str(subfield[code]))
         for value in values if glue is None else (glue.join(values),):
             if value := trimmed(value):
                 found.setdefault(name, {})[value] = None
@@ -114,9 +123,9 @@ def _first(fields: list[Field], tag: str, code: str | None = None) -> str:
     for field in fields:
         if tag in field:
             content = field[tag]
-            if isinstance(content, str):
-                return "" if code else content
-            for subfield in content["subfields"]:
+            if not isinstance(content, dict):
+                return "" if code else str(content)
+            for subfield in content.get("subfields") or ():
                 if code in subfield:
                     return str(subfield[code])
     return ""

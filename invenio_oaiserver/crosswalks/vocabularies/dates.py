@@ -19,7 +19,7 @@ _MONTHS = (
     *("october", "november", "december"),
 )
 _YEAR = re.compile(r"(?<!\d)(?:1\d|20)\d\d(?!\d)", re.ASCII)
-_CORRECTION = re.compile(r"\[[^]]*|\bi\. ?e\..*")
+_CORRECTION = re.compile(r"\[(?![c©p] ?\d)[^]]*|\bi\. ?e\..*")  # but not "[c1998]"
 _OTHER_CALENDAR = re.compile(r"\d+ ?(?:B\.? ?C\b|A\.? ?H\b|B\.? ?E\b)")
 
 # Where a resource names no date of publication, these stand in for it, in this order.

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ...crosswalks.marc.plain_fields import Field, from_marc21, from_unimarc
-from ...formats.shapes import kind_of
+from ...core.items import Document
+from ...crosswalks.marc.plain_fields import Field, from_marc21, from_unimarc, kind_of
 from ..events import Incoming
 from ..file_context import BadFileError, BadRecordError, FileContext, check_field_sizes, quoted
 from ..limits import MAX_FIELD_SIZE, MAX_RECORD_PARTS
@@ -65,7 +65,19 @@ def incoming(
 ) -> Incoming:
     """A record that is named by its own control number."""
     stored, deleted, kind = describe(leader, fields, context, size)
-    return Incoming(context.where, _control_number(fields, context), stored, deleted, kind=kind)
+    number, agency = _control_number(fields, context), agency_of(stored)
+    if context.options.id_field:  # the user has said what identifies a record
+        agency = ""
+    return Incoming(context.where, number, stored, deleted, kind=kind, agency=agency)
+
+
+def agency_of(document: Document | None) -> str:
+    """The code in a MARC 21 record's 003, which says whose number its 001 is."""
+    marc = document.get("marc") if document else None
+    for field in marc.get("fields") or () if isinstance(marc, dict) else ():
+        if isinstance(code := field.get("003"), str):
+            return code.strip()
+    return ""
 
 
 def describe(
@@ -93,7 +105,7 @@ def describe(
     length = min(base + size + 1, LONGEST)
     leader = f"{length:05}{leader[5:9]}a22{min(base, LONGEST):05}{leader[17:20]}4500"
     kind = kind_of(leader)
-    plain = from_marc21(leader, fields, kind)
+    plain = from_marc21(leader, fields)
     return {"marc": {"leader": leader, "fields": fields}, **plain}, deleted, kind
 
 

@@ -4,7 +4,9 @@ import re
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from .. import dublin_core
+from ...crosswalks.dublin_core.names import Value, element_of, parse_heading
+from ...crosswalks.dublin_core.stored import fields_for
+from .. import named_values
 from ..events import Incoming
 from ..file_context import BadFileError, BadRecordError, FileContext, check_field_sizes, quoted
 from ..text import check_decoded, without_nul
@@ -14,7 +16,7 @@ DAY_ZERO = date(1899, 12, 30)  # of a spreadsheet's day numbers
 _USUAL = {
     **dict.fromkeys(("author", "authors"), "creator"),
     **dict.fromkeys(("isbn", "issn", "doi", "url"), "identifier"),
-    **dict.fromkeys(("abstract", "summary"), "description"),
+    "summary": "abstract",
     "keywords": "subject",
     "year": "date",
 }
@@ -26,16 +28,16 @@ _WHOLE_NUMBER = re.compile(r"(\d+)\.0+")
 
 def rank(cells: Sequence[str], context: FileContext) -> tuple[bool, int]:
     """How much a row looks like the headings: has it the identifier and an element; how many."""
-    elements = sum(dublin_core.element(cell) is not None for cell in cells)
+    elements = sum(parse_heading(cell) is not None for cell in cells)
     return bool(elements) and any(
-        dublin_core.is_id(cell, context.options) for cell in cells
+        named_values.is_id(cell, context.options) for cell in cells
     ), elements
 
 
 def no_id_column(headings: Sequence[str], context: FileContext) -> BadFileError:
     return BadFileError(
         f"has no column {quoted(context.options.id_field or 'id')}; name the one that identifies "
-        f"a record with --id-field (there are {dublin_core.listed(filter(None, headings))})"
+        f"a record with --id-field (there are {named_values.listed(filter(None, headings))})"
     )
 
 
@@ -48,19 +50,19 @@ class Table:
         self._context = context
         self._day_zero = day_zero
         self._headings = [heading.strip() for heading in headings]
-        self._elements = [dublin_core.element(heading) for heading in headings]
+        self._fields = [parse_heading(heading) for heading in headings]
         self._id = next(
-            i for i, heading in enumerate(headings) if dublin_core.is_id(heading, context.options)
+            i for i, heading in enumerate(headings) if named_values.is_id(heading, context.options)
         )
         #: The columns up to the last one with a heading.
         self.width = max(i for i, heading in enumerate(self._headings) if heading) + 1
         unused = [
             heading
             for i, heading in enumerate(self._headings)
-            if heading and i != self._id and not self._elements[i]
+            if heading and i != self._id and not self._fields[i]
         ]
         if unused:
-            context.note_file(f"columns that are not used: {dublin_core.listed(unused)}")
+            context.note_file(f"columns that are not used: {named_values.listed(unused)}")
             if renames := [f"{h} to {to}" for h in unused if (to := _USUAL.get(h.lower()))]:
                 context.note_file(f"to use them, rename {', '.join(renames)}")
 
@@ -84,21 +86,22 @@ class Table:
                 f"a spreadsheet has rounded its identifier to {number}; "
                 "format the column as text and enter it again"
             )
-        document = dublin_core.document(
-            (name, self._value(name, value.strip()))
-            for name, cell in zip(self._elements, cells, strict=False)
-            if name
-            for value in cell.split("||")
+        document = fields_for(
+            Value(field.name, self._text(element_of(field.name), text.strip()), field.language)
+            for field, cell in zip(self._fields, cells, strict=False)
+            if field and cell
+            for text in cell.split("||")
         )
         if found := _WHOLE_NUMBER.fullmatch(number):
             context.note_record("an identifier such as 12.0 was read as the whole number 12")
             number = found[1]
-        dublin_core.note_local_dates(document, context)
+        named_values.note_local_dates(document, context)
         if not document:
             raise BadRecordError(f"it has nothing but the identifier {quoted(number)}")
         return Incoming(context.where, number, document)
 
-    def _value(self, name: str, value: str) -> str:
+    def _text(self, name: str, value: str) -> str:
+        """Undo what a spreadsheet does to a value of this element, where that can be done."""
         if name == "identifier" and _ROUNDED.fullmatch(value):
             self._context.note_record("a spreadsheet has rounded an identifier, as in 9.78E+12")
         if name != "date":

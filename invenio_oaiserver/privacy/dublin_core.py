@@ -1,0 +1,92 @@
+"""Private fields in Dublin Core."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ..core.items import Document
+from ..crosswalks.documents import RESOURCE_KEY, document_of
+from ..crosswalks.dublin_core import stored
+from ..crosswalks.dublin_core.names import ELEMENTS, Value, element_of, parse_heading
+from ..crosswalks.dublin_core.write import values
+from ..crosswalks.resource_json import from_json
+from .dspace import PROVENANCE, without_workflow
+from .rules import not_a_field
+
+_DESCRIPTIONS = {"abstract": "abstract", "contents": "tableofcontents", "note": "note"}
+
+
+class DublinCoreFilter:
+    """Drops the fields with some names. The name of an element covers all its qualifiers."""
+
+    def __init__(self, headings: Sequence[str]) -> None:
+        self._names = set[str]()
+        for text in headings:
+            if (heading := parse_heading(text) or parse_heading(f"dc.{text}")) is None:
+                raise not_a_field(text)
+            self._names.add(heading.name)
+        self.drops_workflow = PROVENANCE in self._names
+        self.has_other_rules = bool(self._names - {PROVENANCE})
+
+    def public_text(self, name: str, text: str) -> str:
+        """What is public of a value: the same object if all of it is, and empty if none is."""
+        if name in self._names or element_of(name) in self._names:
+            return ""
+        return without_workflow(text) if self.drops_workflow else text
+
+    def public(self, document: Document) -> tuple[Document, int]:
+        """A document without its private values, and how many were dropped or cut."""
+        if RESOURCE_KEY in document:
+            return self._public_resource(document)
+        if isinstance(document.get(stored.KEY), list):
+            kept, count = self._public_values(stored.values_in(document))
+            return (
+                (with_fields(document, stored.fields_for(kept)), count) if count else (document, 0)
+            )
+        cut: list[str] = []
+        rest = {
+            name: self._public_json(name, document[name], cut)
+            for name in ELEMENTS
+            if name in document
+        }
+        if not cut:
+            return document, 0
+        return with_fields(document, {name: left for name, left in rest.items() if left}), len(cut)
+
+    def _public_values(self, given: Iterable[Value]) -> tuple[list[Value], int]:
+        pairs = [(value, self.public_text(value.name, value.text)) for value in given]
+        kept = [value._replace(text=text) for value, text in pairs if text]
+        return kept, sum(text != value.text for value, text in pairs)
+
+    def _public_json(self, name: str, content: Any, cut: list[str]) -> Any:
+        """A plain field in whatever shape an app gave it. Each loss is noted in ``cut``."""
+        if isinstance(content, Mapping) and name not in self._names:
+            return {key: self._public_json(name, inner, cut) for key, inner in content.items()}
+        if isinstance(content, list | tuple):
+            rest = (self._public_json(name, inner, cut) for inner in content)
+            return [inner for inner in rest if inner != ""]
+        if (text := self.public_text(name, given := str(content))) == given:
+            return content
+        cut.append(name)
+        return text
+
+    def _public_resource(self, document: Document) -> tuple[Document, int]:
+        json, kept, count = document[RESOURCE_KEY], [], 0
+        for note in json.get("descriptions", ()):
+            qualifier = note.get("label") or _DESCRIPTIONS.get(note.get("kind"))
+            name = f"description.{qualifier.lower()}" if qualifier else "description"
+            text = self.public_text(name, note["value"])
+            kept += [{**note, "value": text}] if text else []
+            count += text != note["value"]
+        if not count and self._names.isdisjoint(ELEMENTS):
+            return document, 0
+        resource = from_json({**json, "descriptions": kept})
+        # Only as Dublin Core is it certain what belongs to an element.
+        rest, others = self._public_values(Value(*each) for each in values(resource))
+        fields = stored.fields_for(rest) if others else document_of(resource)
+        return (with_fields(document, fields), count + others) if count + others else (document, 0)
+
+
+def with_fields(document: Document, fields: Mapping[str, Any]) -> dict[str, Any]:
+    """A document with these in place of all its Dublin Core."""
+    replaced = {*ELEMENTS, stored.KEY, RESOURCE_KEY}
+    return {**{key: each for key, each in document.items() if key not in replaced}, **fields}
