@@ -115,11 +115,12 @@ def _dates(resource: r.Resource) -> Iterator[str]:
     for date in resource.dates:
         is_issued = date is published and date.kind is r.DateKind.UNKNOWN
         kind = "Issued" if is_issued else terms.DATE_TYPE_OF.get(date.kind, "Other")
-        if date.iso or not (year := year_in(date.value)):
-            yield leaf("date", date.iso or date.value, f' dateType="{kind}"')
-        elif not any(each.kind is date.kind and year in each.iso for each in resource.dates):
-            text = attribute("dateInformation", terms.AS_WRITTEN + date.value)
-            yield leaf("date", year, f' dateType="{kind}"{text}')
+        year, about = year_in(date.value), f' dateType="{kind}"'
+        if date.iso:
+            yield leaf("date", date.iso, about)
+        elif not any(x.iso and x.kind is date.kind and year in x.iso for x in resource.dates):
+            text = attribute("dateInformation", year and terms.AS_WRITTEN + date.value)
+            yield leaf("date", year or date.value, about + text)
     yield leaf("date", resource.embargo_end, ' dateType="Available"')
     for subject in resource.subjects:
         if subject.kind is r.SubjectKind.PERIOD and _is_coverage(subject):

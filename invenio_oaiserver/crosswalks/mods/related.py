@@ -27,7 +27,7 @@ from .terms import RELATED_TYPES, RELATION_KINDS, URL_ACCESS
 _IDENTIFIER_TYPES = {"handle": "hdl", "url": "uri"}
 _LINK_KINDS = {access: kind for kind, access in URL_ACCESS.items()}
 _KINDS = {kind.value.lower(): kind for kind in r.RelationKind}
-_TYPES = {name.lower(): kind for name, kind in RELATION_KINDS.items()}
+_TYPES = _KINDS | {name.lower(): kind for name, kind in RELATION_KINDS.items()}
 
 
 def write_addresses(identifiers: tuple[r.Identifier, ...], links: tuple[r.Link, ...] = ()) -> str:

@@ -203,8 +203,12 @@ def is_valid(element: Element) -> bool:
 def repair(element: Element) -> bool:
     """Mend small faults in place, and say whether the element is then valid."""
     version = element.get("version")
+    types = {item: item.get("type", "") for item in element.iter(f"{{{NS_MODS}}}relatedItem")}
     if not _CHECKER.repair(element):
         return False
+    for item, name in types.items():
+        if name.strip() and not item.get("type") and not item.get("otherType"):
+            item.set("otherType", name)
     if version and not element.get("version"):  # a later version, which has just been held to 3.7
         element.set("version", "3.7")
         element.set(SCHEMA_LOCATION, f"{NS_MODS} {SCHEMAS[NS_MODS]}")

@@ -81,8 +81,12 @@ def _origin(resource: r.Resource) -> Iterator[str]:
 
 
 def _dates(resource: r.Resource) -> Iterator[str]:
-    published = publication_date(resource)
+    published, year = publication_date(resource), resource.publication_year
+    issued = [date for date in resource.dates if date.kind is r.DateKind.ISSUED]
+    has_code = bool(resource.record_info) or not published or published.iso[:4] != year
     for date in resource.dates:
+        if has_code and date.value == year and date in issued and len(issued) > 1:
+            continue  # it is the coded year below
         is_issued = date is published and date.kind is r.DateKind.UNKNOWN
         name = terms.DATE_ELEMENTS.get(r.DateKind.ISSUED if is_issued else date.kind, "dateOther")
         is_typed = name == "dateOther" and date.kind not in (r.DateKind.UNKNOWN, r.DateKind.OTHER)
@@ -90,8 +94,7 @@ def _dates(resource: r.Resource) -> Iterator[str]:
         if date.value != date.iso:
             yield leaf(name, date.value, kind)
         yield leaf(name, date.iso, kind + _encoding(date.iso))
-    year = resource.publication_year
-    if resource.record_info or not published or published.iso[:4] != year:
+    if has_code:
         yield leaf("dateIssued", year, ' encoding="marc"')
     end = resource.embargo_end
     yield leaf("dateOther", end, f' type="{terms.EMBARGO_END}"{_encoding(end)}')

@@ -6,20 +6,36 @@
     xmlns:xsl="http://www.w3.org/1999/XSL/Transform"
     xmlns:m="http://www.loc.gov/MARC21/slim"
     xmlns:re="http://exslt.org/regular-expressions"
+    xmlns:str="http://exslt.org/strings"
     xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
-    exclude-result-prefixes="m re">
+    exclude-result-prefixes="m re str">
 
   <xsl:import href="MARC21slimUtils.xsl"/>
   <xsl:output method="xml" encoding="UTF-8"/>
+
+  <xsl:variable name="author" select="'^((joint |co-?)?author|creator|artist|composer|photographer|cartographer|(.*/)?(aut|cre|art|cmp|pht|ctg|dis))\W*$'"/>
+  <!-- MARC's codes for the most usual languages, each with its tag. Any other code is passed on. -->
+  <xsl:variable name="tags" select="'ara=ar chi=zh cze=cs dan=da dut=nl eng=en fin=fi fre=fr ger=de gre=el heb=he hin=hi hun=hu ita=it
+      jpn=ja kor=ko lat=la nor=no pol=pl por=pt rus=ru spa=es swe=sv tur=tr ukr=uk alb=sq arm=hy baq=eu bur=my geo=ka ice=is mac=mk mao=mi
+      may=ms per=fa rum=ro slo=sk tib=bo wel=cy'"/>
 
   <xsl:template match="/m:record">
     <!-- In 856, a second indicator of 2 links to another resource, and so to another's DOI. -->
     <xsl:variable name="doi" select="(key('tag', '024')[*[@code = '2'][. = 'doi' or . = 'DOI']]/*[@code = 'a']
         | key('tag', '856')[@ind2 != '2']/*[@code = 'u'][contains(., 'doi.org/10.')])
-        [re:test(., '10\.[0-9.]{4,}/\S')][1]"/>
+        [re:test(., '10\.[0-9.]{4,}(/|%2[Ff])\S')][1]"/>
     <xsl:if test="$doi and not(contains('uvxyz', substring(m:leader, 7, 1)))">
       <xsl:call-template name="resource">
-        <xsl:with-param name="doi" select="concat('10.', substring-after(normalize-space($doi), '10.'))"/>
+        <xsl:with-param name="doi">
+          <xsl:variable name="written" select="concat('10.', substring-after(normalize-space($doi), '10.'))"/>
+          <!-- Only escapes of printable ASCII are decoded, as others may give what XML forbids. -->
+          <xsl:choose>
+            <xsl:when test="contains($doi, 'doi.org/') and not(re:test($written, '%(?![2-7][0-9A-Fa-f])'))">
+              <xsl:value-of select="str:decode-uri($written)"/>
+            </xsl:when>
+            <xsl:otherwise><xsl:value-of select="$written"/></xsl:otherwise>
+          </xsl:choose>
+        </xsl:with-param>
       </xsl:call-template>
     </xsl:if>
   </xsl:template>
@@ -32,7 +48,7 @@
         [@tag != '880'][*[@code = 'a'][re:test(., '\w')]]
         [@tag &lt; 700 or not(*/@code = 't' or *[@code = 'a'] = key('tag', '100')/*[@code = 'a'])]"/>
     <xsl:variable name="authors" select="$names[@tag &lt; 700 or not(*[contains('ej4', @code)])
-        or *[contains('ej4', @code)][contains(., 'aut') or starts-with(., 'cre')]]"/>
+        or *[contains('ej4', @code)][re:test(normalize-space(), $author, 'i')]]"/>
     <!-- With no author, the editors or the issuing body stand as creators. -->
     <xsl:variable name="creators" select="$authors | $names[not($authors)][not(*[@code = 'e'] = 'contributor')]"/>
     <xsl:variable name="contributors" select="$names[count(. | $creators) > count($creators)]"/>
@@ -41,16 +57,17 @@
     <xsl:variable name="publisher" select="($imprints/*[@code = 'b'][re:test(., '\w')])[1]"/>
     <xsl:variable name="dates">
       <xsl:if test="substring($fixed, 8, 4) != '9999'"><xsl:value-of select="substring($fixed, 8, 4)"/></xsl:if>
-      <xsl:for-each select="$imprints/*[@code = 'c']"><xsl:value-of select="concat(' ', .)"/></xsl:for-each>
+      <!-- A year in brackets corrects the one before it. -->
+      <xsl:for-each select="$imprints/*[@code = 'c']"><xsl:value-of select="concat(' ', substring-after(., '['), ' ', .)"/></xsl:for-each>
     </xsl:variable>
-    <xsl:variable name="year" select="string(re:match(string($dates), '[12][0-9]{3}'))"/>
+    <xsl:variable name="year" select="string(re:match(string($dates), '(?:1[0-9]|20)[0-9]{2}'))"/>
 
     <xsl:if test="$creators and $titles and $publisher and $year">
       <resource xsi:schemaLocation="http://datacite.org/schema/kernel-4 http://schema.datacite.org/meta/kernel-4/metadata.xsd">
         <identifier identifierType="DOI"><xsl:value-of select="$doi"/></identifier>
         <creators>
           <xsl:for-each select="$creators">
-            <creator><creatorName><xsl:call-template name="typed-name"/></creatorName></creator>
+            <creator><creatorName><xsl:call-template name="typed-name"/></creatorName><xsl:call-template name="orcid"/></creator>
           </xsl:for-each>
         </creators>
         <titles>
@@ -71,22 +88,29 @@
           <contributors>
             <xsl:for-each select="$contributors">
               <contributor contributorType="Other">
-                <xsl:if test="*[contains('ej4', @code)][starts-with(., 'edt') or starts-with(., 'editor')]">
+                <xsl:if test="*[contains('ej4', @code)][re:test(., '^(.*/)?edt|^editor|^eds?\b', 'i')]">
                   <xsl:attribute name="contributorType">Editor</xsl:attribute>
                 </xsl:if>
+                <xsl:if test="*[contains('ej4', @code)][re:test(., '^(.*/)?trl|^translator|^tr\b', 'i')]">
+                  <xsl:attribute name="contributorType">Translator</xsl:attribute>
+                </xsl:if>
                 <contributorName><xsl:call-template name="typed-name"/></contributorName>
+                <xsl:call-template name="orcid"/>
               </contributor>
             </xsl:for-each>
           </contributors>
         </xsl:if>
         <xsl:for-each select="(key('tag', '008')[re:test(substring(., 36, 3), '^[a-z]{3}$')]
-            | (key('tag', '041') | key('tag', '546'))/*[@code = 'a'][re:test(., '^[a-z]{2,3}(-[A-Za-z0-9]{1,8})*$')])[1]">
-          <language>
+            | (key('tag', '041') | key('tag', '546'))/*[@code = 'a'][re:test(., '^[a-z]{2,3}(-[A-Za-z0-9]{1,8})*$') or ../@tag = '041' and re:test(., '^([a-z]{3})+$')])[1]">
+          <xsl:variable name="code">
             <xsl:choose>
               <xsl:when test="@tag"><xsl:value-of select="substring(., 36, 3)"/></xsl:when>
-              <xsl:otherwise><xsl:value-of select="."/></xsl:otherwise>
+              <xsl:when test="contains(., '-')"><xsl:value-of select="."/></xsl:when>
+              <xsl:otherwise><xsl:value-of select="substring(., 1, 3)"/></xsl:otherwise>
             </xsl:choose>
-          </language>
+          </xsl:variable>
+          <xsl:variable name="tag" select="substring(substring-after(concat(' ', $tags), concat(' ', $code, '=')), 1, 2)"/>
+          <language><xsl:value-of select="$tag"/><xsl:if test="not($tag)"><xsl:value-of select="$code"/></xsl:if></language>
         </xsl:for-each>
         <xsl:call-template name="optional-lists"/>
       </resource>
@@ -184,6 +208,14 @@
       <xsl:when test="@tag != '720'"><xsl:attribute name="nameType">Organizational</xsl:attribute></xsl:when>
     </xsl:choose>
     <xsl:call-template name="name"/>
+  </xsl:template>
+
+  <xsl:template name="orcid">
+    <xsl:for-each select="*[contains('01', @code)][re:test(., 'orcid.*([0-9]{4}-){3}[0-9]{3}[0-9X]', 'i')][1]">
+      <nameIdentifier nameIdentifierScheme="ORCID" schemeURI="https://orcid.org">
+        <xsl:value-of select="concat('https://orcid.org/', re:match(string(.), '(?:[0-9]{4}-){3}[0-9]{3}[0-9Xx]'))"/>
+      </nameIdentifier>
+    </xsl:for-each>
   </xsl:template>
 
   <xsl:template name="general-type">

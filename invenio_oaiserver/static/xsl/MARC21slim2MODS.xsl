@@ -110,9 +110,14 @@
         <role><roleTerm type="text"><xsl:call-template name="trimmed"/></roleTerm></role>
       </xsl:for-each>
       <xsl:for-each select="*[@code = '4']">
-        <role><roleTerm type="code" authority="marcrelator"><xsl:value-of select="."/></roleTerm></role>
+        <role><roleTerm type="code" authority="marcrelator"><xsl:value-of select="re:replace(normalize-space(), '^.*/relators/|\.$', 'g', '')"/></roleTerm></role>
       </xsl:for-each>
-      <xsl:for-each select="*[contains('01', @code)]"><nameIdentifier><xsl:value-of select="."/></nameIdentifier></xsl:for-each>
+      <xsl:for-each select="*[contains('01', @code)]">
+        <nameIdentifier>
+          <xsl:if test="re:test(., 'orcid', 'i')"><xsl:attribute name="type">orcid</xsl:attribute></xsl:if>
+          <xsl:value-of select="."/>
+        </nameIdentifier>
+      </xsl:for-each>
     </name>
   </xsl:template>
 
@@ -171,8 +176,11 @@
     <xsl:if test="string-length($language) = 3">
       <language><languageTerm type="code" authority="iso639-2b"><xsl:value-of select="$language"/></languageTerm></language>
     </xsl:if>
-    <xsl:for-each select="key('tag', '041')/*[contains('ad', @code)][. != $language]">
-      <language><languageTerm type="code"><xsl:value-of select="."/></languageTerm></language>
+    <xsl:for-each select="key('tag', '041')/*[contains('ad', @code)]">
+      <!-- Older records run their codes together, as in "gerfre". -->
+      <xsl:for-each select="re:match(string(.), '^[a-z]{2,3}-.*|[A-Za-z]{2,3}', 'g')[. != $language]">
+        <language><languageTerm type="code"><xsl:value-of select="."/></languageTerm></language>
+      </xsl:for-each>
     </xsl:for-each>
     <!-- The crosswalk from Dublin Core puts a language that is no MARC code in 546. -->
     <xsl:for-each select="key('tag', '546')[key('tag', '042')/* = 'dc']/*[@code = 'a']">
@@ -313,6 +321,12 @@
     </xsl:for-each>
     <xsl:for-each select="key('tag', '856')/*[@code = 'u']">
       <xsl:choose>
+        <xsl:when test="../@ind2 = '2'">
+          <relatedItem>
+            <xsl:for-each select="../*[contains('3y', @code)]"><xsl:attribute name="displayLabel"><xsl:value-of select="."/></xsl:attribute></xsl:for-each>
+            <identifier type="uri"><xsl:value-of select="normalize-space()"/></identifier>
+          </relatedItem>
+        </xsl:when>
         <xsl:when test="re:test(normalize-space(), $url)">
           <location>
             <url>

@@ -147,6 +147,7 @@ def test_checks_and_repairs_agree_with_the_official_schema():
     ("faulty", "mended"),
     [
         ('<note ID="a" xml:lang="en_US">x</note>', '<note xml:lang="en-US">x</note>'),
+        ('<relatedItem type="isPartOf"/>', '<relatedItem otherType="isPartOf"/>'),
         ('<note xml:lang="*" colour="red">x</note>', "<note>x</note>"),
         ('<name type="Personal" usage=""/><originInfo/>', '<name type="personal"/>'),
         ('<identifier invalid="true">1</identifier>', '<identifier invalid="yes">1</identifier>'),
