@@ -8,7 +8,10 @@ from tests.support.xsd import assert_valid
     ("path", "values"),
     [
         ("mods:titleInfo/*", ["The ", "origin of species", "by natural selection"]),
-        ("mods:name[@type='personal']//*[text()]", ["Darwin, Charles", "1809-1882", "author"]),
+        (
+            "mods:name[@type='personal']//*[text()]",
+            ["Darwin, Charles", "1809-1882", "author", "aut"],
+        ),
         ("mods:typeOfResource", ["text"]),
         ("mods:originInfo/mods:publisher", ["John Murray"]),
         ("mods:language/*", ["eng"]),
@@ -35,7 +38,7 @@ def test_mods_keeps_a_faulty_url_as_an_identifier(url):
         ("d:identifier", ["10.5072/origin"]),
         ("//d:creatorName[@nameType='Personal']", ["Darwin, Charles, 1809-1882"]),
         ("//d:contributorName", ["Linnean Society of London"]),
-        ("d:publisher | d:publicationYear | d:language", ["John Murray", "1859", "eng"]),
+        ("d:publisher | d:publicationYear | d:language", ["John Murray", "1859", "en"]),
         ("//@resourceTypeGeneral | //@rightsURI", ["Text", "https://example.org/rights"]),
         ("//d:description[@descriptionType='Abstract']", ["How species change."]),
     ],

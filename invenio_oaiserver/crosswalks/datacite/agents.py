@@ -57,7 +57,7 @@ def _codes(agent: r.Agent) -> set[str]:
 
 def write_contributors(resource: r.Resource) -> str:
     """Write ``contributors``. A creator is among them too if it has a role that they can name."""
-    creators, written = _creators(resource), []
+    creators, written = set(_creators(resource)), []
     for agent in resource.agents:
         known = (
             CONTRIBUTOR_TYPE_OF.get(x.code) or _TYPES.get(spelling(x.term)) for x in agent.roles
