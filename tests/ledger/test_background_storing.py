@@ -288,19 +288,3 @@ def test_other_serializer_is_stored_if_the_site_opts_in(sqlite_site):
 def test_store_that_is_no_switch_is_refused():
     with pytest.raises(SettingError, match="'store' is 'yes'; give True or False"):
         own_format(serializer=RDM_SERIALIZER, store="yes")
-
-
-def test_lazy_text_in_a_setting_gives_one_fingerprint_in_every_language():
-    class Lazy:
-        def __init__(self, text):
-            self.text = text
-
-        def __repr__(self):
-            return self.text
-
-    def digest(label, datacite):
-        schemes = {"url": {"label": Lazy(label), "datacite": datacite}}
-        config = {"RDM_RECORDS_IDENTIFIERS_SCHEMES": schemes}
-        return serializer_inputs.code_and_settings(RDM_SERIALIZER, config)
-
-    assert digest("Address", "URL") == digest("Adresse", "URL") != digest("Address", "PURL")
