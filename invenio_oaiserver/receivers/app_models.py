@@ -14,6 +14,7 @@ from ..backends.app_models.keys import Key, primary_key_of
 from ..backends.app_models.reader import AppCodeError, reading
 from ..backends.base import Backend
 from ..ledger.sql import chunks
+from ..ledger.state import reading_state_once
 from ..proxies import find_oaiserver
 from .orm import as_current, session_of, switch
 from .records import is_listening
@@ -38,7 +39,7 @@ def write_rows(backend: Backend, changes: Changes | None) -> None:
     """Bring the items of the changed rows up to date, as the last step of their transaction."""
     if changes and backend.app_models:
         for changed in changes.at_commit():
-            with backend.app_models.committing(changed) as record_ids:
+            with backend.app_models.committing(changed) as record_ids, reading_state_once():
                 backend.refresh(record_ids, restamp=False, spec=None)
 
 

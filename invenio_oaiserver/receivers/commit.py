@@ -46,7 +46,7 @@ def _write_ledger(server: Any, session: Session) -> None:
             write_records(server.backend, info.pop(CHANGED_RECORDS, {}))
             write_rows(server.backend, info.pop(CHANGED_ROWS, None))
             write_sets(info.get(CHANGED_SETS))
-            if outbox.next_due():  # a killed process may have left a job
+            if outbox.last_id() and outbox.next_due():  # a killed process may have left a job
                 info.setdefault(outbox.QUEUED, [])
         del info[_UNFINISHED]
     info[LEDGER_WRITTEN] = True

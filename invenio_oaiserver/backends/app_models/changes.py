@@ -125,5 +125,5 @@ def _lock_rows(model: type, keys: Sequence[Key]) -> None:
         hold_import_lock()
     else:
         key = primary_key_of(model)
-        query = sa.select(*key.attributes).where(key.among(keys)).order_by(*key.attributes)
-        execute(query.with_for_update(key_share=True))
+        query = key.among(sa.select(*key.attributes)).order_by(*key.attributes)
+        execute(query.with_for_update(key_share=True), key.parameters(keys))

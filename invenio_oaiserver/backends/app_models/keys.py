@@ -58,16 +58,18 @@ class PrimaryKey:
         self.attributes = [getattr(model, name) for name in self.names]
         self._loaded_types = [_python_type(column) for column in self.columns]
 
-    def among(self, keys: Collection[Key]) -> sa.ColumnElement[bool]:
-        """The condition that a row has one of some keys."""
-        if len(self.attributes) > 1:
-            return sa.tuple_(*self.attributes).in_(list(keys))
-        condition: sa.ColumnElement[bool] = self.attributes[0].in_([key[0] for key in keys])
-        return condition
+    def among(self, query: sa.Select[Any]) -> sa.Select[Any]:
+        """A query for only the rows with the keys that ``parameters`` names."""
+        key = sa.tuple_(*self.attributes) if self.attributes[1:] else self.attributes[0]
+        return query.where(key.in_(sa.bindparam("oaiserver_keys", expanding=True)))
+
+    def parameters(self, keys: Collection[Key]) -> dict[str, Any]:
+        """The parameters of such a query."""
+        return {"oaiserver_keys": [key if self.attributes[1:] else key[0] for key in keys]}
 
     def existing(self, keys: Collection[Key]) -> list[Key]:
         """Those of some keys that a row has."""
-        return self._read(sa.select(*self.attributes).where(self.among(keys)))
+        return self._read(self.among(sa.select(*self.attributes)), self.parameters(keys))
 
     def walk(self) -> Iterator[list[Key]]:
         """The key of every row, in chunks."""
@@ -104,9 +106,9 @@ class PrimaryKey:
         except KeyError:
             return None
 
-    def _read(self, query: sa.Select[Any]) -> list[Key]:
+    def _read(self, query: sa.Select[Any], parameters: Any = None) -> list[Key]:
         # Not through the session, whose listeners may filter rows by the user who is logged in.
-        return [tuple(row) for row in db.session.connection().execute(query)]
+        return [tuple(row) for row in db.session.connection().execute(query, parameters)]
 
 
 _primary_keys: dict[type, PrimaryKey] = {}

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
@@ -50,9 +51,9 @@ class Reader:
 
     def rows(self, model: Any, keys: Collection[Key], load: Sequence[ORMOption] = ()) -> list[Any]:
         """The objects of those rows of a model that have one of some keys."""
-        query = sa.select(model).where(primary_key_of(model).among(keys)).options(*load)
+        query, parameters = _query(model, tuple(load)), primary_key_of(model).parameters(keys)
         try:
-            return list(self.session.scalars(query).unique())
+            return list(self.session.scalars(query, parameters).unique())
         except Exception:
             self.session.expunge_all()  # else the next query would return them half loaded
             raise
@@ -87,8 +88,12 @@ def reading() -> Iterator[Reader]:
     with closing(_SideSession(host)) as session, anonymously():
         yield Reader(session, connection if is_guarded else None)
     if is_guarded:  # also undoes a failed statement whose error the app's function caught
-        connection.exec_driver_sql(f"ROLLBACK TO {_SAVEPOINT}")
-        connection.exec_driver_sql(f"RELEASE {_SAVEPOINT}")
+        connection.exec_driver_sql(f"ROLLBACK TO {_SAVEPOINT}; RELEASE {_SAVEPOINT}")
+
+
+@lru_cache(maxsize=256)  # building it takes as long as running it
+def _query(model: type, load: tuple[ORMOption, ...]) -> sa.Select[Any]:
+    return primary_key_of(model).among(sa.select(model).options(*load))
 
 
 def _is_outage(error: Exception) -> bool:
