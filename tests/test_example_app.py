@@ -1,4 +1,4 @@
-"""The example app, run as its docstring says."""
+"""The example apps, run as their docstrings say."""
 
 import os
 import shutil
@@ -64,3 +64,25 @@ def use(address):
     action = visit("/admin/oaiset/new/", csrf_token=token, spec="picks").forms[0].action
     visit(action, csrf_token=token, identifiers=f"{PREFIX}sample-9")
     assert harvester.names(set="picks") == ["sample-9"]
+
+
+def test_gallery_serves_the_pictures_that_it_shows(tmp_path):
+    folder = shutil.copytree(EXAMPLES / "gallery", tmp_path / "g", ignore=lambda *_: ["instance"])
+    flask, port = [sys.executable, "-m", "flask"], free_port()
+    subprocess.run([*flask, "fill"], cwd=folder, check=True)
+    options = {"cwd": folder, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*flask, "run", "--port", str(port)], **options) as server:
+        try:
+            next(line for line in server.stderr if "Running on" in line)
+            harvester = http_harvester(f"http://127.0.0.1:{port}/oai2d")
+            assert [(each.title, *each.sets) for each in harvester.harvest()] == [
+                ("Under the Wave off Kanagawa", "Print_room"),
+                ("Fine Wind, Clear Morning", "Print_room"),
+                ("The Cradle", "East_wing"),
+            ]
+            opener = build_opener(ProxyHandler({}))
+            for path, text in ("/", b"Example Gallery"), ("/admin/oaiset/", b"East wing"):
+                with opener.open(f"http://127.0.0.1:{port}{path}") as page:
+                    assert text in page.read()
+        finally:
+            server.terminate()
