@@ -1,8 +1,9 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!-- One MARCXML record to oai_dc, after the Library of Congress's MARC to Dublin Core crosswalk.
+     The server gives a stylesheet the public view of a record, so nothing here is about privacy.
 
-     This runs for every imported record. So the fields are indexed by tag in one pass, and no
-     template searches the record: one search costs as much as a hundred look-ups. -->
+     MARC often gives one value twice, as 490 and 830 do, and XSLT 1.0 cannot look at elements
+     that it has made. So each value is first a line of text, such as "title Walden". -->
 <xsl:stylesheet version="1.0"
     xmlns:xsl="http://www.w3.org/1999/XSL/Transform"
     xmlns:m="http://www.loc.gov/MARC21/slim"
@@ -31,224 +32,428 @@
 
   <xsl:template name="bibliographic">
     <xsl:param name="kind"/>
-    <xsl:variable name="fixed" select="string(key('tag', '008'))"/>
+    <xsl:variable name="fixed" select="string(m:controlfield[@tag = '008'])"/>
+    <!-- In 856, a second indicator of 2 to 4 marks a related resource or a part. -->
+    <xsl:variable name="related-links" select="key('tag', '856')[@ind2 >= 2 and @ind2 &lt;= 4]"/>
+    <xsl:variable name="own-links" select="key('tag', '856')[not(@ind2 >= 2 and @ind2 &lt;= 4)]"/>
+    <!-- In 264, it marks distribution, manufacture or copyright. -->
+    <xsl:variable name="imprints" select="key('tag', '260') | key('tag', '264')[not(@ind2 >= 2 and @ind2 &lt;= 4)]"/>
+    <xsl:variable name="lines">
+      <!-- The main title is the first, even if only an 880 gives it. -->
+      <xsl:variable name="titles" select="(key('tag', '245') | key('tag', '246'))[*[contains('abfgknps', @code)][normalize-space()]]"/>
+      <xsl:variable name="variants" select="key('tag', '246')"/>
+      <xsl:apply-templates mode="m:title" select="key('tag', '245')[count($titles[1] | $variants) = count($variants)]"/>
+      <xsl:apply-templates mode="m:title" select="$titles"/>
 
-    <xsl:for-each select="(key('tag', '245') | key('tag', '246'))[*[contains('abfgknps', @code)]]">
-      <dc:title><xsl:call-template name="title"/></dc:title>
-    </xsl:for-each>
+      <xsl:apply-templates mode="m:name" select="(key('tag', '100') | key('tag', '110') | key('tag', '111'))[*[@code = 'a'][normalize-space()]]"/>
+      <xsl:apply-templates mode="m:name" select="(key('tag', '700') | key('tag', '710') | key('tag', '711') | key('tag', '720'))
+          [*[@code = 'a'][normalize-space()]]"/>
 
-    <xsl:for-each select="(key('tag', '100') | key('tag', '110') | key('tag', '111'))[*/@code = 'a']">
-      <dc:creator><xsl:call-template name="name"/></dc:creator>
-    </xsl:for-each>
-    <xsl:for-each select="(key('tag', '700') | key('tag', '710') | key('tag', '711') | key('tag', '720'))[*/@code = 'a']">
-      <xsl:variable name="marks" select="*[contains('tej4', @code)]"/>
-      <xsl:choose>
-        <xsl:when test="$marks/@code = 't'">
-          <dc:relation><xsl:apply-templates mode="phrase" select="*[contains('abcdqtnp', @code)]"/></dc:relation>
-        </xsl:when>
-        <xsl:when test="not($marks) or $marks[contains(., 'aut') or starts-with(., 'cre')]">
-          <dc:creator><xsl:call-template name="name"/></dc:creator>
-        </xsl:when>
-        <xsl:otherwise>
-          <dc:contributor><xsl:call-template name="name"/></dc:contributor>
-        </xsl:otherwise>
-      </xsl:choose>
-    </xsl:for-each>
+      <xsl:apply-templates mode="m:line" select="(key('tag', '600') | key('tag', '610') | key('tag', '611') | key('tag', '630') |
+          key('tag', '647') | key('tag', '650'))[*[@code = 'a'][normalize-space()]]">
+        <xsl:with-param name="element" select="'subject'"/>
+        <xsl:with-param name="codes" select="'abcdnpqtvxyz'"/>
+        <xsl:with-param name="dividers" select="'vxyz'"/>
+      </xsl:apply-templates>
+      <xsl:apply-templates mode="m:line" select="(key('tag', '050') | key('tag', '060') | key('tag', '080') | key('tag', '082') |
+          key('tag', '653'))/*[@code = 'a']">
+        <xsl:with-param name="element" select="'subject'"/>
+      </xsl:apply-templates>
 
-    <xsl:for-each select="(key('tag', '600') | key('tag', '610') | key('tag', '611') | key('tag', '630') |
-        key('tag', '647') | key('tag', '650'))[*/@code = 'a']">
-      <dc:subject><xsl:apply-templates mode="heading" select="*[contains('abcdnpqtvxyz', @code)]"/></dc:subject>
-    </xsl:for-each>
-    <xsl:for-each select="(key('tag', '050') | key('tag', '060') | key('tag', '080') | key('tag', '082') |
-        key('tag', '653'))/*[@code = 'a']">
-      <dc:subject><xsl:call-template name="trimmed"/></dc:subject>
-    </xsl:for-each>
+      <xsl:apply-templates mode="m:line" select="key('tag', '500') | key('tag', '501') | key('tag', '502') | key('tag', '504') |
+          key('tag', '505') | key('tag', '507') | key('tag', '508') | key('tag', '510') |
+          key('tag', '511') | key('tag', '513') | key('tag', '514') | key('tag', '515') |
+          key('tag', '516') | key('tag', '518') | key('tag', '520') | key('tag', '521') |
+          key('tag', '524') | key('tag', '525') | key('tag', '526') | key('tag', '532') |
+          key('tag', '533') | key('tag', '535') | key('tag', '536') | key('tag', '538') |
+          key('tag', '541') | key('tag', '544') | key('tag', '545') | key('tag', '546') |
+          key('tag', '547') | key('tag', '550') | key('tag', '552') | key('tag', '555') |
+          key('tag', '556') | key('tag', '561') | key('tag', '562') | key('tag', '563') |
+          key('tag', '565') | key('tag', '567') | key('tag', '580') | key('tag', '581') |
+          key('tag', '583') | key('tag', '584') | key('tag', '585') | key('tag', '586') |
+          key('tag', '588') | key('tag', '590')">
+        <xsl:with-param name="element" select="'description'"/>
+        <xsl:with-param name="except" select="'0125678x'"/>
+        <xsl:with-param name="end" select="'keep'"/>
+      </xsl:apply-templates>
 
-    <!-- A first indicator of 0 marks 541, 561 and 583 as private. -->
-    <xsl:for-each select="(key('tag', '541') | key('tag', '561') | key('tag', '583'))[@ind1 != '0']
-        | key('tag', '500') | key('tag', '501') | key('tag', '502') | key('tag', '504') |
-        key('tag', '505') | key('tag', '507') | key('tag', '508') | key('tag', '510') |
-        key('tag', '511') | key('tag', '513') | key('tag', '514') | key('tag', '515') |
-        key('tag', '516') | key('tag', '518') | key('tag', '520') | key('tag', '521') |
-        key('tag', '524') | key('tag', '525') | key('tag', '526') | key('tag', '532') |
-        key('tag', '533') | key('tag', '535') | key('tag', '536') | key('tag', '538') |
-        key('tag', '544') | key('tag', '545') | key('tag', '546') | key('tag', '547') |
-        key('tag', '550') | key('tag', '552') | key('tag', '555') | key('tag', '556') |
-        key('tag', '562') | key('tag', '563') | key('tag', '565') | key('tag', '567') |
-        key('tag', '580') | key('tag', '581') | key('tag', '584') | key('tag', '585') |
-        key('tag', '586') | key('tag', '588') | key('tag', '590')">
-      <xsl:variable name="parts" select="*[not(contains('0125678x', @code))]"/>
-      <xsl:if test="$parts">
-        <dc:description><xsl:apply-templates mode="sentence" select="$parts"/></dc:description>
+      <xsl:apply-templates mode="m:line" select="$imprints[*[@code = 'b'][normalize-space()]]">
+        <xsl:with-param name="element" select="'publisher'"/>
+        <xsl:with-param name="codes" select="'ab'"/>
+      </xsl:apply-templates>
+      <xsl:call-template name="m:dates">
+        <xsl:with-param name="fixed" select="$fixed"/>
+        <xsl:with-param name="imprints" select="$imprints"/>
+      </xsl:call-template>
+      <xsl:call-template name="m:types">
+        <xsl:with-param name="kind" select="$kind"/>
+        <xsl:with-param name="file" select="substring($fixed, 27, 1)"/>
+      </xsl:call-template>
+
+      <xsl:apply-templates mode="m:line" select="(key('tag', '300') | key('tag', '340'))[*[@code = 'a'][normalize-space()]]">
+        <xsl:with-param name="element" select="'format'"/>
+        <xsl:with-param name="codes" select="'abcef'"/>
+        <xsl:with-param name="end" select="'keep'"/>
+      </xsl:apply-templates>
+      <xsl:for-each select="$own-links/*[contains('qu', @code)]">
+        <xsl:if test="@code = 'q'">format </xsl:if>
+        <xsl:if test="@code = 'u'">identifier </xsl:if>
+        <xsl:value-of select="concat(normalize-space(), '&#10;')"/>
+      </xsl:for-each>
+      <xsl:apply-templates mode="m:number" select="key('tag', '020')/*[@code = 'a'] | key('tag', '022')/*[@code = 'a'] | key('tag', '024')/*[@code = 'a']"/>
+
+      <xsl:apply-templates mode="m:line" select="key('tag', '534') | key('tag', '786')">
+        <xsl:with-param name="element" select="'source'"/>
+        <xsl:with-param name="codes" select="'atnoc'"/>
+      </xsl:apply-templates>
+
+      <xsl:variable name="language" select="substring($fixed, 36, 3)"/>
+      <xsl:if test="string-length($language) = 3 and not(translate($language, concat($m:upper, $m:lower), ''))">
+        <xsl:value-of select="concat('language ', $language, '&#10;')"/>
+      </xsl:if>
+      <xsl:for-each select="key('tag', '041')/*[contains('ad', @code)]">
+        <xsl:call-template name="m:languages"/>
+      </xsl:for-each>
+
+      <xsl:apply-templates mode="m:line" select="key('tag', '440') | key('tag', '490') | key('tag', '530') | key('tag', '760') |
+          key('tag', '762') | key('tag', '765') | key('tag', '767') | key('tag', '770') |
+          key('tag', '772') | key('tag', '773') | key('tag', '774') | key('tag', '775') |
+          key('tag', '776') | key('tag', '777') | key('tag', '780') | key('tag', '785') |
+          key('tag', '787') | key('tag', '830')">
+        <xsl:with-param name="element" select="'relation'"/>
+        <xsl:with-param name="codes" select="'agnopstuv'"/>
+      </xsl:apply-templates>
+      <xsl:apply-templates mode="m:line" select="$related-links/*[@code = 'u']">
+        <xsl:with-param name="element" select="'relation'"/>
+        <xsl:with-param name="end" select="'verbatim'"/>
+      </xsl:apply-templates>
+
+      <xsl:variable name="hierarchies" select="key('tag', '662') | key('tag', '752')"/>
+      <xsl:for-each select="($hierarchies | key('tag', '522') | key('tag', '648') | key('tag', '651') | key('tag', '751'))
+          [*[@code = 'a'][normalize-space()]]">
+        <xsl:apply-templates mode="m:line" select=".">
+          <xsl:with-param name="element" select="'coverage'"/>
+          <xsl:with-param name="codes" select="'abcdfghvxyz'"/>
+          <xsl:with-param name="dividers">
+            <xsl:if test="count(. | $hierarchies) = count($hierarchies)">abcdfgh</xsl:if>
+            <xsl:text>vxyz</xsl:text>
+          </xsl:with-param>
+        </xsl:apply-templates>
+      </xsl:for-each>
+
+      <xsl:apply-templates mode="m:line" select="key('tag', '506') | key('tag', '540') | key('tag', '542')">
+        <xsl:with-param name="element" select="'rights'"/>
+        <xsl:with-param name="codes" select="'abcdfglu'"/>
+        <xsl:with-param name="end" select="'keep'"/>
+      </xsl:apply-templates>
+    </xsl:variable>
+    <xsl:call-template name="m:elements"><xsl:with-param name="lines" select="string($lines)"/></xsl:call-template>
+  </xsl:template>
+
+  <xsl:template match="*" mode="m:title">
+    <xsl:text>title </xsl:text><xsl:call-template name="title"/><xsl:text>&#10;</xsl:text>
+  </xsl:template>
+
+  <!-- An added entry with a title names another work. -->
+  <xsl:template match="*" mode="m:name">
+    <xsl:choose>
+      <xsl:when test="*[@code = 't'][normalize-space()]
+          and starts-with(concat(normalize-space(self::*[@tag = '880']/*[@code = '6']), @tag), '7')">
+        <xsl:apply-templates mode="m:line" select=".">
+          <xsl:with-param name="element" select="'relation'"/>
+          <xsl:with-param name="codes" select="'abcdqtnp'"/>
+        </xsl:apply-templates>
+      </xsl:when>
+      <xsl:otherwise>
+        <xsl:variable name="is-creator"><xsl:call-template name="is-creator"/></xsl:variable>
+        <xsl:if test="$is-creator = 'yes'">creator </xsl:if>
+        <xsl:if test="$is-creator != 'yes'">contributor </xsl:if>
+        <xsl:call-template name="name"/><xsl:text>&#10;</xsl:text>
+      </xsl:otherwise>
+    </xsl:choose>
+  </xsl:template>
+
+  <!-- The year of publication is the first date, unless the date as transcribed starts with it. -->
+  <xsl:template name="m:dates">
+    <xsl:param name="fixed"/>
+    <xsl:param name="imprints"/>
+    <xsl:variable name="digits" select="substring($fixed, 8, 4)"/>
+    <xsl:variable name="coded" select="substring($digits, 1,
+        4 * (translate($digits, '012345678', '999999999') = '9999' and $digits > 0 and $digits &lt; 2100))"/>
+    <xsl:variable name="production" select="key('tag', '264')[@ind2 = '0']"/>
+    <xsl:variable name="dates" select="$imprints/*[@code = 'c'][translate(normalize-space(), ',:;/=', '')]"/>
+    <xsl:variable name="issued" select="$dates[count(.. | $production) > count($production)]"/>
+    <xsl:for-each select="($issued | $dates[not($issued)])[1]">
+      <xsl:variable name="first"><xsl:call-template name="trimmed"/></xsl:variable>
+      <xsl:variable name="year">
+        <xsl:value-of select="$coded"/>
+        <xsl:if test="not($coded)">
+          <xsl:call-template name="m:year-in"><xsl:with-param name="text" select="string($first)"/></xsl:call-template>
+        </xsl:if>
+      </xsl:variable>
+      <!-- Under "q", 008 has only the earliest possible year. -->
+      <xsl:if test="not(starts-with($first, $year) or $coded and substring($fixed, 7, 1) = 'q')">
+        <xsl:value-of select="concat('date ', $year, '&#10;')"/>
       </xsl:if>
     </xsl:for-each>
+    <xsl:apply-templates mode="m:line" select="$issued">
+      <xsl:with-param name="element" select="'date'"/>
+    </xsl:apply-templates>
+    <xsl:apply-templates mode="m:line" select="$dates | key('tag', '264')/*[@code = 'c'][not($dates or $coded)]">
+      <xsl:with-param name="element" select="'date'"/>
+    </xsl:apply-templates>
+    <xsl:if test="not($dates)"><xsl:value-of select="concat('date ', $coded, '&#10;')"/></xsl:if>
+  </xsl:template>
 
-    <!-- In 264, a second indicator of 2 to 4 is distribution, manufacture or copyright. -->
-    <xsl:variable name="imprints" select="key('tag', '260') | key('tag', '264')[not(@ind2 > 1)]"/>
-    <xsl:for-each select="$imprints[*/@code = 'b']">
-      <dc:publisher><xsl:apply-templates mode="phrase" select="*[contains('ab', @code)]"/></dc:publisher>
-    </xsl:for-each>
-    <xsl:variable name="dates" select="$imprints/*[@code = 'c']"/>
-    <xsl:for-each select="$dates">
-      <dc:date><xsl:call-template name="trimmed"/></dc:date>
-    </xsl:for-each>
-    <xsl:if test="not($dates)">
+  <!-- The Gregorian year in a date. One in brackets or after "i.e." corrects the one before it,
+       unless it is a year of copyright. -->
+  <xsl:template name="m:year-in">
+    <xsl:param name="text"/>
+    <xsl:param name="rest" select="$text"/>
+    <xsl:variable name="bracketed" select="substring-before(concat(substring-after($rest, '['), ']'), ']')"/>
+    <xsl:variable name="is-copyright" select="contains('c©p℗', substring($bracketed, 1, 1)) and substring($bracketed, 2, 1) >= 0"/>
+    <xsl:variable name="year">
+      <xsl:call-template name="m:first-year">
+        <xsl:with-param name="text">
+          <xsl:choose>
+            <xsl:when test="not(contains($rest, '['))"><xsl:value-of select="concat(substring-after($text, 'i.e.'), ' ', $text)"/></xsl:when>
+            <xsl:when test="not($is-copyright)"><xsl:value-of select="$bracketed"/></xsl:when>
+          </xsl:choose>
+        </xsl:with-param>
+      </xsl:call-template>
+    </xsl:variable>
+    <xsl:value-of select="$year"/>
+    <xsl:if test="not(string($year)) and contains($rest, '[')">
+      <xsl:call-template name="m:year-in">
+        <xsl:with-param name="text" select="$text"/>
+        <xsl:with-param name="rest" select="substring-after($rest, '[')"/>
+      </xsl:call-template>
+    </xsl:if>
+  </xsl:template>
+
+  <xsl:template name="m:first-year">
+    <xsl:param name="text"/>
+    <xsl:variable name="mask" select="translate($text, '012345678', '999999999')"/>
+    <xsl:if test="contains($mask, '9999')">
+      <xsl:variable name="rest" select="concat(substring($text, string-length(substring-before($mask, '9999')) + 1), ' ')"/>
+      <xsl:variable name="next" select="substring(translate($rest, '0123456789', ''), 1, 1)"/>
+      <xsl:variable name="number" select="substring-before($rest, $next)"/>
+      <xsl:variable name="era" select="substring(translate(substring($rest, 5), ' .', ''), 1, 2)"/>
       <xsl:choose>
-        <xsl:when test="substring($fixed, 8, 4) > 0 and substring($fixed, 8, 4) != 9999">
-          <dc:date><xsl:value-of select="substring($fixed, 8, 4)"/></dc:date>
+        <xsl:when test="$number >= 1000 and $number &lt; 2100 and not($era = 'BC' or $era = 'AH' or $era = 'BE')">
+          <xsl:value-of select="$number"/>
         </xsl:when>
         <xsl:otherwise>
-          <xsl:for-each select="key('tag', '264')/*[@code = 'c']">
-            <dc:date><xsl:call-template name="trimmed"/></dc:date>
-          </xsl:for-each>
+          <xsl:call-template name="m:first-year"><xsl:with-param name="text" select="substring-after($rest, $next)"/></xsl:call-template>
         </xsl:otherwise>
       </xsl:choose>
     </xsl:if>
-
-    <xsl:if test="$kind = 'p' or substring(m:leader, 8, 1) = 'c'"><dc:type>Collection</dc:type></xsl:if>
-    <xsl:choose>
-      <xsl:when test="contains('acdt', $kind)"><dc:type>Text</dc:type></xsl:when>
-      <xsl:when test="contains('efk', $kind)"><dc:type>Image</dc:type></xsl:when>
-      <xsl:when test="contains('ij', $kind)"><dc:type>Sound</dc:type></xsl:when>
-      <xsl:when test="$kind = 'g'"><dc:type>MovingImage</dc:type></xsl:when>
-      <xsl:when test="$kind = 'r'"><dc:type>PhysicalObject</dc:type></xsl:when>
-      <xsl:when test="$kind = 'm' and substring($fixed, 27, 1) = 'a'"><dc:type>Dataset</dc:type></xsl:when>
-      <xsl:when test="$kind = 'm'"><dc:type>Software</dc:type></xsl:when>
-    </xsl:choose>
-    <xsl:for-each select="key('tag', '655')/*[@code = 'a']">
-      <dc:type><xsl:call-template name="trimmed"/></dc:type>
-    </xsl:for-each>
-
-    <xsl:for-each select="(key('tag', '300') | key('tag', '340'))[*/@code = 'a']">
-      <dc:format><xsl:apply-templates mode="sentence" select="*[contains('abcef', @code)]"/></dc:format>
-    </xsl:for-each>
-    <xsl:for-each select="key('tag', '856')/*[contains('qu', @code)]">
-      <xsl:choose>
-        <xsl:when test="@code = 'u'"><dc:identifier><xsl:value-of select="normalize-space()"/></dc:identifier></xsl:when>
-        <xsl:otherwise><dc:format><xsl:value-of select="normalize-space()"/></dc:format></xsl:otherwise>
-      </xsl:choose>
-    </xsl:for-each>
-
-    <xsl:for-each select="(key('tag', '020') | key('tag', '022') | key('tag', '024'))/*[@code = 'a']">
-      <xsl:variable name="number" select="normalize-space()"/>
-      <dc:identifier>
-        <xsl:choose>
-          <xsl:when test="../@tag = '020'">
-            <xsl:text>urn:isbn:</xsl:text>
-            <xsl:call-template name="isbn"/>
-          </xsl:when>
-          <xsl:when test="../@tag = '022'"><xsl:value-of select="concat('urn:issn:', $number)"/></xsl:when>
-          <xsl:when test="starts-with($number, '10.') and ../*[@code = '2'][. = 'doi' or . = 'DOI']">
-            <xsl:value-of select="concat('https://doi.org/', $number)"/>
-          </xsl:when>
-          <xsl:otherwise><xsl:value-of select="$number"/></xsl:otherwise>
-        </xsl:choose>
-      </dc:identifier>
-    </xsl:for-each>
-
-    <xsl:for-each select="(key('tag', '534') | key('tag', '786'))[*[contains('atnoc', @code)]]">
-      <dc:source><xsl:apply-templates mode="phrase" select="*[contains('atnoc', @code)]"/></dc:source>
-    </xsl:for-each>
-
-    <xsl:variable name="language" select="translate(substring($fixed, 36, 3), ' |#^\', '')"/>
-    <xsl:if test="string-length($language) = 3"><dc:language><xsl:value-of select="$language"/></dc:language></xsl:if>
-    <xsl:for-each select="key('tag', '041')/*[contains('ad', @code)]">
-      <xsl:call-template name="languages">
-        <xsl:with-param name="codes" select="normalize-space()"/>
-        <xsl:with-param name="known" select="$language"/>
-      </xsl:call-template>
-    </xsl:for-each>
-
-    <xsl:for-each select="key('tag', '440') | key('tag', '490') | key('tag', '530') | key('tag', '760') |
-        key('tag', '762') | key('tag', '765') | key('tag', '767') | key('tag', '770') |
-        key('tag', '772') | key('tag', '773') | key('tag', '774') | key('tag', '775') |
-        key('tag', '776') | key('tag', '777') | key('tag', '780') | key('tag', '785') |
-        key('tag', '787') | key('tag', '830')">
-      <xsl:variable name="parts" select="*[contains('agnopstuv', @code)]"/>
-      <xsl:if test="$parts">
-        <dc:relation><xsl:apply-templates mode="phrase" select="$parts"/></dc:relation>
-      </xsl:if>
-    </xsl:for-each>
-
-    <xsl:for-each select="(key('tag', '522') | key('tag', '648') | key('tag', '651') | key('tag', '662') |
-        key('tag', '751') | key('tag', '752'))[*/@code = 'a']">
-      <dc:coverage><xsl:apply-templates mode="heading" select="*[contains('abcdfghvxyz', @code)]"/></dc:coverage>
-    </xsl:for-each>
-
-    <!-- In 542, a first indicator of 0 is private. -->
-    <xsl:for-each select="key('tag', '506') | key('tag', '540') | key('tag', '542')[@ind1 != '0']">
-      <xsl:variable name="parts" select="*[contains('abcdfglu', @code)]"/>
-      <xsl:if test="$parts">
-        <dc:rights><xsl:apply-templates mode="sentence" select="$parts"/></dc:rights>
-      </xsl:if>
-    </xsl:for-each>
   </xsl:template>
 
-  <!-- Older records run several codes together in one subfield of 041. -->
-  <xsl:template name="languages">
-    <xsl:param name="codes"/>
-    <xsl:param name="known"/>
+  <!-- A DCMI type in 655 says more than the leader can, and replaces the leader's. -->
+  <xsl:template name="m:types">
+    <xsl:param name="kind"/>
+    <xsl:param name="file"/>
+    <xsl:if test="not(key('tag', '655')[contains('|dct|dcmitype|local|', concat('|', normalize-space(*[@code = '2']), '|'))][contains(
+        '|collection|dataset|event|image|interactiveresource|movingimage|physicalobject|service|software|sound|stillimage|text|',
+        concat('|', translate(normalize-space(*[@code = 'a']), concat($m:upper, ' .'), $m:lower), '|'))])">
+      <xsl:if test="$kind = 'p' or substring(m:leader, 8, 1) = 'c'">type Collection&#10;</xsl:if>
+      <xsl:choose>
+        <xsl:when test="contains('acdt', $kind)">type Text&#10;</xsl:when>
+        <xsl:when test="contains('efk', $kind)">type Image&#10;</xsl:when>
+        <xsl:when test="contains('ij', $kind)">type Sound&#10;</xsl:when>
+        <xsl:when test="$kind = 'g'">type MovingImage&#10;</xsl:when>
+        <xsl:when test="$kind = 'r'">type PhysicalObject&#10;</xsl:when>
+        <xsl:when test="$kind != 'm'"/>
+        <xsl:when test="$file = 'a' or $file = 'e'">type Dataset&#10;</xsl:when>
+        <xsl:when test="$file = 'd'">type Text&#10;</xsl:when>
+        <xsl:when test="$file = 'h'">type Sound&#10;</xsl:when>
+        <xsl:when test="$file = 'i'">type InteractiveResource&#10;</xsl:when>
+        <xsl:when test="$file = 'j'">type Service&#10;</xsl:when>
+        <xsl:otherwise>type Software&#10;</xsl:otherwise>
+      </xsl:choose>
+    </xsl:if>
+    <xsl:apply-templates mode="m:line" select="key('tag', '655')/*[@code = 'a']">
+      <xsl:with-param name="element" select="'type'"/>
+    </xsl:apply-templates>
+  </xsl:template>
+
+  <!-- An ISBN, an ISSN or a DOI as a URI; anything else as it is. -->
+  <xsl:template match="*" mode="m:number">
+    <xsl:variable name="tag" select="substring(concat(normalize-space(parent::*[@tag = '880']/*[@code = '6']), ../@tag), 1, 3)"/>
+    <xsl:variable name="text" select="normalize-space()"/>
+    <xsl:variable name="isbn"><xsl:if test="$tag = '020'"><xsl:call-template name="m:isbn-in"/></xsl:if></xsl:variable>
+    <xsl:variable name="issn" select="substring($text, 1, 8 + (substring($text, 5, 1) = '-'))"/>
+    <xsl:variable name="mask" select="translate($issn, '012345678Xx-', '99999999999')"/>
+    <xsl:text>identifier </xsl:text>
+    <xsl:choose>
+      <xsl:when test="string($isbn)"><xsl:value-of select="concat('urn:isbn:', $isbn)"/></xsl:when>
+      <xsl:when test="$tag = '022' and $mask = '99999999' and not(substring($text, string-length($issn) + 1, 1) >= 0)">
+        <xsl:value-of select="concat('urn:issn:', $issn)"/>
+      </xsl:when>
+      <xsl:when test="$tag = '024' and starts-with($text, '10.') and translate(normalize-space(../*[@code = '2']), 'DOI', 'doi') = 'doi'">
+        <xsl:text>https://doi.org/</xsl:text>
+        <xsl:call-template name="m:percent-encoded"><xsl:with-param name="text" select="$text"/></xsl:call-template>
+      </xsl:when>
+      <xsl:otherwise><xsl:value-of select="$text"/></xsl:otherwise>
+    </xsl:choose>
+    <xsl:text>&#10;</xsl:text>
+  </xsl:template>
+
+  <!-- Only ASCII is encoded, as XSLT 1.0 cannot tell the number of a character. -->
+  <xsl:template name="m:percent-encoded">
+    <xsl:param name="text"/>
+    <xsl:variable name="unsafe" select="' &quot;#%&lt;>?[\]^`{|}'"/>
+    <xsl:variable name="first" select="substring(translate($text, translate($text, $unsafe, ''), ''), 1, 1)"/>
+    <xsl:choose>
+      <xsl:when test="$first">
+        <xsl:variable name="at" select="2 * string-length(substring-before($unsafe, $first)) + 1"/>
+        <xsl:value-of select="concat(substring-before($text, $first), '%', substring('202223253C3E3F5B5C5D5E607B7C7D', $at, 2))"/>
+        <xsl:call-template name="m:percent-encoded"><xsl:with-param name="text" select="substring-after($text, $first)"/></xsl:call-template>
+      </xsl:when>
+      <xsl:otherwise><xsl:value-of select="$text"/></xsl:otherwise>
+    </xsl:choose>
+  </xsl:template>
+
+  <!-- Older records run several codes together in one subfield of 041. A name is no such run. -->
+  <xsl:template name="m:languages">
+    <xsl:param name="text" select="normalize-space()"/>
+    <xsl:variable name="codes" select="translate($text, ' ,;', '')"/>
     <xsl:choose>
       <xsl:when test="string-length($codes) > 3 and string-length($codes) mod 3 = 0 and ../@ind2 != '7'
-          and not(translate($codes, 'abcdefghijklmnopqrstuvwxyz', ''))">
-        <xsl:call-template name="languages">
-          <xsl:with-param name="codes" select="substring($codes, 1, 3)"/>
-          <xsl:with-param name="known" select="$known"/>
-        </xsl:call-template>
-        <xsl:call-template name="languages">
-          <xsl:with-param name="codes" select="substring($codes, 4)"/>
-          <xsl:with-param name="known" select="$known"/>
-        </xsl:call-template>
+          and not(translate($codes, $m:lower, '')) and not(contains(
+          '|arabic|bulgarian|danish|french|german|hebrew|hungarian|korean|norwegian|polish|slovak|ukrainian|', concat('|', $text, '|')))">
+        <xsl:value-of select="concat('language ', substring($codes, 1, 3), '&#10;')"/>
+        <xsl:call-template name="m:languages"><xsl:with-param name="text" select="substring($codes, 4)"/></xsl:call-template>
       </xsl:when>
-      <xsl:when test="$codes and $codes != $known"><dc:language><xsl:value-of select="$codes"/></dc:language></xsl:when>
+      <xsl:otherwise><xsl:value-of select="concat('language ', $text, '&#10;')"/></xsl:otherwise>
     </xsl:choose>
   </xsl:template>
 
   <!-- The heading is the title, its variants are further titles, and see-also headings relations. -->
+  <xsl:key name="m:block" match="/*/m:datafield" use="floor(substring(concat(normalize-space(self::*[@tag = '880']/*[@code = '6']), @tag), 1, 3) div 100)"/>
   <xsl:template name="authority">
-    <xsl:for-each select="m:datafield[@tag >= 100 and @tag &lt; 600]">
-      <xsl:variable name="parts" select="*[not(contains('0123456789iw?#', @code))]"/>
-      <xsl:choose>
-        <xsl:when test="not($parts)"/>
-        <xsl:when test="@tag &lt; 200 or starts-with(@tag, '4')">
-          <dc:title><xsl:apply-templates mode="heading" select="$parts"/></dc:title>
-        </xsl:when>
-        <xsl:when test="@tag >= 500">
-          <dc:relation><xsl:apply-templates mode="heading" select="$parts"/></dc:relation>
-        </xsl:when>
-      </xsl:choose>
-    </xsl:for-each>
-    <xsl:for-each select="m:datafield[@tag = 678 or @tag = 680][*[contains('abi', @code)]]">
-      <dc:description><xsl:apply-templates mode="sentence" select="*[contains('abi', @code)]"/></dc:description>
-    </xsl:for-each>
-    <dc:type>Authority record</dc:type>
-    <xsl:for-each select="m:datafield[@tag = 10 or @tag = 24]/*[@code = 'a']">
-      <dc:identifier><xsl:value-of select="normalize-space()"/></dc:identifier>
-    </xsl:for-each>
-    <xsl:for-each select="m:datafield[@tag = 670][*/@code = 'a']">
-      <dc:source><xsl:apply-templates mode="sentence" select="*[contains('abu', @code)]"/></dc:source>
-    </xsl:for-each>
+    <xsl:variable name="letters" select="concat($m:upper, translate($m:lower, 'iw', ''))"/>
+    <xsl:variable name="lines">
+      <xsl:for-each select="key('m:block', '1') | key('m:block', '4') | key('m:block', '5')">
+        <xsl:sort select="substring(concat(normalize-space(self::*[@tag = '880']/*[@code = '6']), @tag), 1, 1)"/>
+        <xsl:apply-templates mode="m:line" select=".">
+          <xsl:with-param name="element">
+            <xsl:choose>
+              <xsl:when test="count(. | key('m:block', '5')) = count(key('m:block', '5'))">relation</xsl:when>
+              <xsl:otherwise>title</xsl:otherwise>
+            </xsl:choose>
+          </xsl:with-param>
+          <xsl:with-param name="codes" select="$letters"/>
+          <xsl:with-param name="dividers" select="'vxyz'"/>
+        </xsl:apply-templates>
+      </xsl:for-each>
+      <xsl:apply-templates mode="m:line" select="key('tag', '678') | key('tag', '680')">
+        <xsl:with-param name="element" select="'description'"/>
+        <xsl:with-param name="codes" select="'abi'"/>
+        <xsl:with-param name="end" select="'keep'"/>
+      </xsl:apply-templates>
+      <xsl:text>type Authority record&#10;</xsl:text>
+      <xsl:apply-templates mode="m:line" select="(key('tag', '010') | key('tag', '024'))/*[@code = 'a']">
+        <xsl:with-param name="element" select="'identifier'"/>
+        <xsl:with-param name="end" select="'verbatim'"/>
+      </xsl:apply-templates>
+      <xsl:apply-templates mode="m:line" select="key('tag', '670')[*[@code = 'a'][normalize-space()]]">
+        <xsl:with-param name="element" select="'source'"/>
+        <xsl:with-param name="codes" select="'abu'"/>
+        <xsl:with-param name="end" select="'keep'"/>
+      </xsl:apply-templates>
+    </xsl:variable>
+    <xsl:call-template name="m:elements"><xsl:with-param name="lines" select="string($lines)"/></xsl:call-template>
   </xsl:template>
 
   <!-- The location and shelf mark are the title, and the bibliographic record a relation. -->
   <xsl:template name="holdings">
-    <xsl:for-each select="m:datafield[@tag = 852][*[contains('abchijklm', @code)]]">
-      <dc:title><xsl:apply-templates mode="sentence" select="*[contains('abchijklm', @code)]"/></dc:title>
-    </xsl:for-each>
-    <xsl:for-each select="m:datafield[@tag >= 866 and @tag &lt;= 868]/*[contains('az', @code)]
-        | m:datafield[@tag = 852]/*[@code = 'z']">
-      <dc:description><xsl:value-of select="normalize-space()"/></dc:description>
-    </xsl:for-each>
-    <dc:type>Holdings record</dc:type>
-    <xsl:for-each select="m:datafield[@tag = 856]/*[@code = 'u']">
-      <dc:identifier><xsl:value-of select="normalize-space()"/></dc:identifier>
-    </xsl:for-each>
-    <xsl:for-each select="m:controlfield[@tag = '004']">
-      <dc:relation><xsl:value-of select="normalize-space()"/></dc:relation>
-    </xsl:for-each>
-    <xsl:for-each select="m:datafield[@tag = 506 or @tag = 845]/*[@code = 'a']">
-      <dc:rights><xsl:value-of select="normalize-space()"/></dc:rights>
-    </xsl:for-each>
+    <xsl:variable name="lines">
+      <xsl:apply-templates mode="m:line" select="key('tag', '852')">
+        <xsl:with-param name="element" select="'title'"/>
+        <xsl:with-param name="codes" select="'abchijklm'"/>
+        <xsl:with-param name="end" select="'keep'"/>
+      </xsl:apply-templates>
+      <xsl:apply-templates mode="m:line" select="(key('tag', '866') | key('tag', '867') | key('tag', '868'))/*[contains('az', @code)]
+          | key('tag', '852')/*[@code = 'z']">
+        <xsl:with-param name="element" select="'description'"/>
+        <xsl:with-param name="end" select="'keep'"/>
+      </xsl:apply-templates>
+      <xsl:text>type Holdings record&#10;</xsl:text>
+      <xsl:apply-templates mode="m:line" select="key('tag', '856')[not(@ind2 >= 2 and @ind2 &lt;= 4)]/*[@code = 'u']">
+        <xsl:with-param name="element" select="'identifier'"/>
+        <xsl:with-param name="end" select="'verbatim'"/>
+      </xsl:apply-templates>
+      <xsl:apply-templates mode="m:line" select="m:controlfield[@tag = '004'][1] | key('tag', '856')[@ind2 >= 2 and @ind2 &lt;= 4]/*[@code = 'u']">
+        <xsl:with-param name="element" select="'relation'"/>
+        <xsl:with-param name="end" select="'verbatim'"/>
+      </xsl:apply-templates>
+      <xsl:apply-templates mode="m:line" select="(key('tag', '506') | key('tag', '845'))/*[@code = 'a']">
+        <xsl:with-param name="element" select="'rights'"/>
+        <xsl:with-param name="end" select="'keep'"/>
+      </xsl:apply-templates>
+    </xsl:variable>
+    <xsl:call-template name="m:elements"><xsl:with-param name="lines" select="string($lines)"/></xsl:call-template>
+  </xsl:template>
+
+  <!-- The line for a subfield, or for a field's subfields that have one of $codes, or none of
+       $except. Two hyphens come before those in $dividers. $end is "keep" for a text that keeps
+       its closing punctuation, and "verbatim" for one that is not even searched for markup. -->
+  <xsl:template match="*" mode="m:line">
+    <xsl:param name="element"/>
+    <xsl:param name="codes"/>
+    <xsl:param name="except"/>
+    <xsl:param name="dividers"/>
+    <xsl:param name="end"/>
+    <xsl:variable name="text">
+      <xsl:value-of select="self::*[not(*)]"/>
+      <xsl:for-each select="*[contains($codes, @code) or $except and not(contains($except, @code))][normalize-space()]">
+        <xsl:choose>
+          <xsl:when test="position() > 1 and contains($dividers, @code)">--</xsl:when>
+          <xsl:otherwise><xsl:text> </xsl:text></xsl:otherwise>
+        </xsl:choose>
+        <xsl:value-of select="normalize-space()"/>
+      </xsl:for-each>
+    </xsl:variable>
+    <xsl:value-of select="concat($element, ' ')"/>
+    <xsl:choose>
+      <xsl:when test="$end = 'verbatim'"><xsl:value-of select="normalize-space($text)"/></xsl:when>
+      <xsl:when test="$end = 'keep'">
+        <xsl:call-template name="m:shown"><xsl:with-param name="text" select="$text"/></xsl:call-template>
+      </xsl:when>
+      <xsl:otherwise>
+        <xsl:call-template name="trimmed"><xsl:with-param name="text" select="$text"/></xsl:call-template>
+      </xsl:otherwise>
+    </xsl:choose>
+    <xsl:text>&#10;</xsl:text>
+  </xsl:template>
+
+  <!-- An element for each line that has a text and has not come before. The lines are halved, as
+       a paper may have more authors than a processor has levels of recursion. -->
+  <xsl:template name="m:elements">
+    <xsl:param name="lines"/>
+    <xsl:param name="before" select="'&#10;'"/>
+    <xsl:variable name="others" select="substring-after($lines, '&#10;')"/>
+    <xsl:variable name="text" select="normalize-space(substring-after($lines, ' '))"/>
+    <xsl:choose>
+      <xsl:when test="$others">
+        <xsl:variable name="half" select="substring-after(substring($lines, string-length($lines) div 2), '&#10;')"/>
+        <xsl:variable name="second" select="concat($half, substring($others, 1, string-length($others) * not($half)))"/>
+        <xsl:variable name="first" select="substring($lines, 1, string-length($lines) - string-length($second))"/>
+        <xsl:call-template name="m:elements">
+          <xsl:with-param name="lines" select="$first"/>
+          <xsl:with-param name="before" select="$before"/>
+        </xsl:call-template>
+        <xsl:call-template name="m:elements">
+          <xsl:with-param name="lines" select="$second"/>
+          <xsl:with-param name="before" select="concat($before, $first)"/>
+        </xsl:call-template>
+      </xsl:when>
+      <xsl:when test="$text and not(contains($before, concat('&#10;', $lines)))">
+        <xsl:element name="dc:{substring-before($lines, ' ')}"><xsl:value-of select="$text"/></xsl:element>
+      </xsl:when>
+    </xsl:choose>
   </xsl:template>
 
 </xsl:stylesheet>

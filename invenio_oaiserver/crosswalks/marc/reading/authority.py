@@ -32,7 +32,7 @@ _HEADING = frozenset(string.ascii_letters) - set("iw")
 def authority(record: Record) -> Resource:
     """The heading is the title, its variants further titles, and see-also headings relations."""
     titles, relations = [], []
-    for field in record.groups["heading"]:
+    for field in sorted(record.groups["heading"], key=lambda each: each.tag[0]):
         text = field.heading(_HEADING)
         if field.tag[0] == "5":
             relations.append(Relation(text))
