@@ -1,6 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!-- One MARCXML record to oai_dc, after the Library of Congress's MARC to Dublin Core crosswalk.
-     The server gives a stylesheet the public view of a record, so nothing here is about privacy.
 
      MARC often gives one value twice, as 490 and 830 do, and XSLT 1.0 cannot look at elements
      that it has made. So each value is first a line of text, such as "title Walden". -->
@@ -14,6 +13,10 @@
 
   <xsl:import href="MARC21slimUtils.xsl"/>
   <xsl:output method="xml" encoding="UTF-8"/>
+
+  <!-- A first indicator of 0 marks 541, 542, 561 and 583 as private. The server has dropped those
+       already, but a record from elsewhere may have them. "yes" gives them too. -->
+  <xsl:param name="private-notes" select="'no'"/>
 
   <xsl:template match="/m:record">
     <oai_dc:dc xsi:schemaLocation="http://www.openarchives.org/OAI/2.0/oai_dc/ http://www.openarchives.org/OAI/2.0/oai_dc.xsd">
@@ -60,18 +63,19 @@
         <xsl:with-param name="element" select="'subject'"/>
       </xsl:apply-templates>
 
-      <xsl:apply-templates mode="m:line" select="key('tag', '500') | key('tag', '501') | key('tag', '502') | key('tag', '504') |
+      <xsl:apply-templates mode="m:line" select="(key('tag', '541') | key('tag', '561') | key('tag', '583'))
+          [@ind1 != '0' or $private-notes = 'yes'] |
+          key('tag', '500') | key('tag', '501') | key('tag', '502') | key('tag', '504') |
           key('tag', '505') | key('tag', '507') | key('tag', '508') | key('tag', '510') |
           key('tag', '511') | key('tag', '513') | key('tag', '514') | key('tag', '515') |
           key('tag', '516') | key('tag', '518') | key('tag', '520') | key('tag', '521') |
           key('tag', '524') | key('tag', '525') | key('tag', '526') | key('tag', '532') |
           key('tag', '533') | key('tag', '535') | key('tag', '536') | key('tag', '538') |
-          key('tag', '541') | key('tag', '544') | key('tag', '545') | key('tag', '546') |
-          key('tag', '547') | key('tag', '550') | key('tag', '552') | key('tag', '555') |
-          key('tag', '556') | key('tag', '561') | key('tag', '562') | key('tag', '563') |
-          key('tag', '565') | key('tag', '567') | key('tag', '580') | key('tag', '581') |
-          key('tag', '583') | key('tag', '584') | key('tag', '585') | key('tag', '586') |
-          key('tag', '588') | key('tag', '590')">
+          key('tag', '544') | key('tag', '545') | key('tag', '546') | key('tag', '547') |
+          key('tag', '550') | key('tag', '552') | key('tag', '555') | key('tag', '556') |
+          key('tag', '562') | key('tag', '563') | key('tag', '565') | key('tag', '567') |
+          key('tag', '580') | key('tag', '581') | key('tag', '584') | key('tag', '585') |
+          key('tag', '586') | key('tag', '588') | key('tag', '590')">
         <xsl:with-param name="element" select="'description'"/>
         <xsl:with-param name="except" select="'0125678x'"/>
         <xsl:with-param name="end" select="'keep'"/>
@@ -141,7 +145,8 @@
         </xsl:apply-templates>
       </xsl:for-each>
 
-      <xsl:apply-templates mode="m:line" select="key('tag', '506') | key('tag', '540') | key('tag', '542')">
+      <xsl:apply-templates mode="m:line" select="key('tag', '506') | key('tag', '540') |
+          key('tag', '542')[@ind1 != '0' or $private-notes = 'yes']">
         <xsl:with-param name="element" select="'rights'"/>
         <xsl:with-param name="codes" select="'abcdfglu'"/>
         <xsl:with-param name="end" select="'keep'"/>
@@ -330,8 +335,11 @@
     </xsl:choose>
   </xsl:template>
 
+  <!-- Fields by the first digit of their tag. -->
+  <xsl:key name="m:block" match="/*/m:datafield"
+      use="floor(substring(concat(normalize-space(self::*[@tag = '880']/*[@code = '6']), @tag), 1, 3) div 100)"/>
+
   <!-- The heading is the title, its variants are further titles, and see-also headings relations. -->
-  <xsl:key name="m:block" match="/*/m:datafield" use="floor(substring(concat(normalize-space(self::*[@tag = '880']/*[@code = '6']), @tag), 1, 3) div 100)"/>
   <xsl:template name="authority">
     <xsl:variable name="letters" select="concat($m:upper, translate($m:lower, 'iw', ''))"/>
     <xsl:variable name="lines">
