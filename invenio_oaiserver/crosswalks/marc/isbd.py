@@ -32,7 +32,7 @@ def without_last_mark(text: str) -> str:
     The template ``trimmed`` in MARC21slimUtils.xsl does the same.
     """
     mark = text[-1:]
-    if mark not in ".,:;/=":
+    if mark not in ".,:;/=\u060c\u061b":  # the last two are the Arabic comma and semicolon
         return text
     if mark == ".":
         letters = text if text.isascii() else _ACCENTS.sub("", text)

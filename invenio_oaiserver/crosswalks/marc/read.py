@@ -126,6 +126,8 @@ def _bibliographic(record: Record) -> Resource:
 def _with_details(resource: Resource, record: Record) -> Resource:
     material, level = record.leader[6], record.leader[7]
     access, embargo_end = notes.access(record)
+    # An edition's closing full stop is mostly that of an abbreviation, as in "8. uppl."
+    editions = (each.sentence("ab").rstrip(" /=,") for each in record.groups["edition"])
     media = [each.phrase("abcef") for each in record.groups["extent"] if each.tag == "340"]
     return replace(
         resource,
@@ -133,7 +135,7 @@ def _with_details(resource: Resource, record: Record) -> Resource:
         relations=tuple(each for each in resource.relations if each.value or each.identifiers),
         access=access,
         embargo_end=embargo_end,
-        version=next((each.phrase("ab") for each in record.groups["edition"]), ""),
+        version=next(editions, ""),
         container=container(record),
         funding=notes.funding(record),
         forms=tuple(Text(text) for text in (*map(tidy, record.texts("form", "a")), *media) if text),

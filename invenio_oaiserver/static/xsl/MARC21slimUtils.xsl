@@ -235,7 +235,7 @@
             or contains('|Dept.|Bros.|Corp.|Aufl.|', concat('|', substring($s, $n - 4), '|'))">.</xsl:if>
       </xsl:if>
     </xsl:variable>
-    <xsl:value-of select="normalize-space(substring($s, 1, $n - (contains('.,:;/=', substring($s, $n)) and $stop != '.')))"/>
+    <xsl:value-of select="normalize-space(substring($s, 1, $n - (contains('.,:;/=&#x60C;&#x61B;', substring($s, $n)) and $stop != '.')))"/>
   </xsl:template>
 
   <!-- A text without HTML, and without the marks around words that sorting skips. -->

@@ -93,6 +93,21 @@ def test_the_year_comes_from_008_or_else_from_the_imprint(lines, year):
     assert of(*lines).publication_year == year
 
 
+def test_a_collection_has_the_span_of_its_dates():
+    assert [each.iso for each in of(fixed("i19721983"), kind="pc").dates] == ["1972", "1972/1983"]
+
+
+def test_an_edition_and_other_numbers_are_kept():
+    found = of(
+        "010 __$a  99012345 ", "035 __$a(OCoLC)ocm0042", "035 __$a(OCoLC)42", "250 __$a2. uppl."
+    )
+    assert found.version == "2. uppl."
+    assert [(each.scheme, each.value) for each in found.identifiers] == [
+        ("lccn", "99012345"),
+        ("oclc", "42"),
+    ]
+
+
 def test_each_publisher_has_its_place():
     found = of("260 __$a[Oslo ;$aBergen :$bOne] ;$aLondon :$bTwo,$c1999.", "264 _3$bPrinter")
     assert found.publishers == (r.Publisher("One", "Oslo ; Bergen"), r.Publisher("Two", "London"))

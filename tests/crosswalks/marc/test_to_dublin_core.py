@@ -177,6 +177,10 @@ def test_a_dcmi_type_keeps_its_meaning(dc, kind, line, types):
     assert dc("type", line, kind=kind) == types
 
 
+def test_the_arabic_comma_is_a_closing_mark(dc):
+    assert dc("publisher", "880 __$6260-01/(3/r$bدار المعارف،") == ["دار المعارف"]
+
+
 def test_a_hierarchical_place_name_has_its_levels_apart(dc):
     assert dc("coverage", "752 __$aFrance$dParis.") == ["France--Paris"]
 

@@ -10,6 +10,7 @@ from ..tables import LINK_LABELS
 from .fields import Field, Record
 
 _ISSN = re.compile(r"\d{4}-?\d{3}[\dXx](?!\d)", re.ASCII)
+_OCLC = re.compile(r"\(OCoLC\) ?(?:ocm|ocn|on)?0*(\d+)")
 _SCHEMES_IN_024 = {"0": "isrc", "1": "upc", "2": "ismn", "3": "ean", "4": "sici"}
 _SCHEMES_IN_028 = {
     "0": "issue number",
@@ -38,7 +39,7 @@ def identifiers(record: Record) -> tuple[Identifier, ...]:
         for text in field.all("a")
     ]
     if not record.brief:
-        found += _other_numbers(record)
+        found += dict.fromkeys(_other_numbers(record))
         known = {(each.value, each.scheme) for each in found}
         for url in (url for link in record.groups["link"] if is_own(link) for url in link.all("u")):
             each = identifier_of(url)
@@ -80,8 +81,8 @@ def _other_numbers(record: Record) -> Iterator[Identifier]:
                 yield Identifier(text, _SCHEMES_IN_028.get(field.ind1, "publisher number"))
             elif field.tag != "035":
                 yield Identifier(text, _SCHEMES[field.tag])
-            elif text.startswith("(OCoLC)"):
-                yield Identifier(text.removeprefix("(OCoLC)").strip(), "oclc", text)
+            elif number := _OCLC.fullmatch(text):
+                yield Identifier(number[1], "oclc", f"(OCoLC){number[1]}")
 
 
 def links(record: Record) -> tuple[Link, ...]:

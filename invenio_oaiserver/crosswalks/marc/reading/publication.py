@@ -28,7 +28,7 @@ def publishers(record: Record) -> tuple[Publisher, ...]:
     ]
     if record.brief:
         return tuple([Publisher(field.phrase("ab")) for field in fields if field.first("b")])
-    return tuple(publisher for field in fields for publisher in _publishers(field))
+    return tuple(dict.fromkeys(each for field in fields for each in _publishers(field)))
 
 
 def _publishers(field: Field) -> Iterator[Publisher]:
@@ -69,13 +69,16 @@ def dates(record: Record) -> tuple[tuple[Date, ...], str]:
     fixed = record.control.get("008", "")
     coded = fixed[7:11] if _YEAR.fullmatch(fixed[7:11]) else ""
     year = coded or (year_in(main[0][0]) if main else "")
-    if not main:
-        main = [(year, DateKind.ISSUED)] if year else []
+    if not main and year:
+        main = [(year, DateKind.ISSUED)]
+        if fixed[6] in "ik" and _YEAR.fullmatch(last := fixed[11:15]) and last > year:
+            rest.append((f"{year}/{last}", DateKind.CREATED))  # the span of a collection
     elif year and not main[0][0].startswith(year) and not (coded and fixed[6] == "q"):
         main.insert(0, (year, main[0][1]))  # under "q", 008 has only the earliest possible year
     if record.brief:
         return tuple([Date(*each) for each in main or rest]), year
-    return tuple(date_of(*each) for each in (*main, *rest, *_other_dates(record))), year
+    every = dict.fromkeys((*main, *rest, *_other_dates(record)))
+    return tuple(date_of(*each) for each in every), year
 
 
 def _other_dates(record: Record) -> Iterator[tuple[str, DateKind]]:
