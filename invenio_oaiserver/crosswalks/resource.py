@@ -90,6 +90,7 @@ class Agent:
     language: str = ""
     is_primary: bool = False  # the main entry of a catalogue record
     terms_of_address: str = ""  # the part of the name that is a title or a numeral
+    is_other_script: bool = False  # another of the agents is the same, in its usual script
 
 
 class DateKind(StrEnum):

@@ -2,7 +2,6 @@ import pytest
 from lxml import etree
 
 from invenio_oaiserver.core.xmltext import parse
-from invenio_oaiserver.formats.crosswalks import oai_dc_from_marc
 from tests.support.formats import BOOK, field, find, marc, render
 
 
@@ -102,4 +101,4 @@ def test_a_holdings_record_is_titled_by_its_location():
 
 
 def test_a_bare_marc_dict_gives_the_same_bytes():
-    assert oai_dc_from_marc(BOOK["marc"]) == render("oai_dc", BOOK)
+    assert render("oai_dc", BOOK["marc"]) == render("oai_dc", BOOK)

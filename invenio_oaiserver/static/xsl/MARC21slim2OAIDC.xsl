@@ -216,7 +216,7 @@
     <xsl:param name="text"/>
     <xsl:param name="rest" select="$text"/>
     <xsl:variable name="bracketed" select="substring-before(concat(substring-after($rest, '['), ']'), ']')"/>
-    <xsl:variable name="is-copyright" select="contains('c©p℗', substring($bracketed, 1, 1)) and substring($bracketed, 2, 1) >= 0"/>
+    <xsl:variable name="is-copyright" select="contains('c©p', substring($bracketed, 1, 1)) and substring($bracketed, 2, 1) >= 0"/>
     <xsl:variable name="year">
       <xsl:call-template name="m:first-year">
         <xsl:with-param name="text">

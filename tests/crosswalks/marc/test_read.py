@@ -108,6 +108,24 @@ def test_an_edition_and_other_numbers_are_kept():
     ]
 
 
+def test_a_name_in_another_script_is_marked_only_if_its_twin_is_there():
+    own_script = "880 1_$6100-01$aЛев"
+    agents = (*of("100 1_$6880-01$aLev", own_script).agents, *of(own_script).agents)
+    marks = [(each.is_primary, each.is_other_script) for each in agents]
+    assert marks == [(True, False), (False, True), (True, False)]
+
+
+def test_what_qualifies_a_value_stays_with_it():
+    found = of("082 00$a331.88$aB", "540 __$3The album$ais for study only.")
+    assert [each.value for each in found.subjects] == ["331.88 B"]
+    assert [each.value for each in found.rights] == ["The album is for study only."]
+
+
+def test_further_editions_and_obsolete_notes_are_notes():
+    found = of("250 __$a2. izd.", "570 __$aEditor: Doe.", "880 __$6250-01$a2. изд.")
+    assert [each.value for each in found.descriptions] == ["Editor: Doe.", "2. изд."]
+
+
 def test_each_publisher_has_its_place():
     found = of("260 __$a[Oslo ;$aBergen :$bOne] ;$aLondon :$bTwo,$c1999.", "264 _3$bPrinter")
     assert found.publishers == (r.Publisher("One", "Oslo ; Bergen"), r.Publisher("Two", "London"))

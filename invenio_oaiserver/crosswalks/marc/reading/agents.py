@@ -16,7 +16,8 @@ def agent(field: Field, record: Record) -> Agent:
     """The agent in a 1XX or 7XX field."""
     is_meeting = field.tag[1:] == "11"
     name = field.phrase("abcdenq" if is_meeting else "abcdnq")
-    roles = _roles(_in_latin_script(field, record) if field.is_other_script else field)
+    twin = _twin(field, record) if field.is_other_script else None
+    roles = (_roles(twin) if twin else ()) or _roles(field)  # an 880 may lack them, or English
     is_primary = field.tag[0] == "1"
     if not roles:
         is_creator = True
@@ -40,8 +41,9 @@ def agent(field: Field, record: Record) -> Agent:
         family_name=family if comma else "",
         given_name=given,
         dates=field.phrase("d") if is_person else "",
-        is_primary=is_primary and not field.is_other_script,
+        is_primary=is_primary and twin is None,
         terms_of_address=field.phrase("bc") if is_person else "",
+        is_other_script=twin is not None,
     )
 
 
@@ -54,13 +56,13 @@ def _roles(field: Field) -> tuple[Role, ...]:
     return tuple(dict.fromkeys(role for role in roles if role.term)) if roles else ()
 
 
-def _in_latin_script(field: Field, record: Record) -> Field:
-    """The field that an 880 is linked to, if it names roles: the 880 may not, or not in English."""
+def _twin(field: Field, record: Record) -> Field | None:
+    """The field that an 880 is linked to, if the record has it."""
     link = "880" + field.first("6")[3:6]
     for other in record.groups["main_name"] + record.groups["added_name"]:
         if other.tag == field.tag and other.first("6")[:6] == link:
-            return other if _roles(other) else field
-    return field
+            return other
+    return None
 
 
 def _identifier(text: str) -> Identifier:

@@ -30,7 +30,7 @@ _STATUS = {"0": Access.OPEN, "1": Access.RESTRICTED}  # 856 $7
 
 
 def descriptions(record: Record) -> tuple[Description, ...]:
-    """The notes, and the statement of responsibility."""
+    """The notes, the statement of responsibility, and edition statements after the first."""
     found = []
     for field in record.groups["note"]:
         text = shown(" ".join([text for code, text in field.subfields if code not in _NOT_TEXT]))
@@ -40,6 +40,8 @@ def descriptions(record: Record) -> tuple[Description, ...]:
             kind = _KINDS.get(field.tag, DescriptionKind.NOTE)
             found.append(Description(text, kind, label=_LABELS.get(field.tag, "")))
     if not record.brief:
+        editions = [each.sentence("ab") for each in record.groups["edition"]][1:]
+        found += [Description(text, DescriptionKind.NOTE, label="edition") for text in editions]
         statements = (field.phrase("c") for field in record.groups["title"] if field.tag == "245")
         found += [Description(text, DescriptionKind.RESPONSIBILITY) for text in statements if text]
     return tuple(found)
@@ -54,7 +56,7 @@ def rights(record: Record) -> tuple[Rights, ...]:
 
 
 def _rights(field: Field) -> Iterator[Rights]:
-    codes = _STATEMENT.removesuffix("u")
+    codes = "3" + _STATEMENT.removesuffix("u")  # $3 names the part that it applies to
     if field.tag == "542":
         yield from (Rights(shown(name), RightsKind.HOLDER) for name in field.all("d"))
         codes = codes.replace("d", "")

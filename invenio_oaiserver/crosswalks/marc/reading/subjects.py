@@ -66,6 +66,9 @@ def _terms(field: Field) -> Iterator[Subject]:
         return
     is_sudocs = field.tag == "086" and field.ind1 == "0"
     scheme = "sudocs" if is_sudocs else _SCHEMES.get(field.tag) or tidy(field.first("2"))
-    for position, text in enumerate(field.all("a")):
+    numbers = field.all("a")
+    if field.tag == "082" and numbers[1:] and not numbers[-1][0].isdigit():
+        numbers = [" ".join(numbers)]  # "B" or "[Fic]" is no class of its own
+    for position, text in enumerate(numbers):
         number = text if position else " ".join((text, *field.all("b")))  # the item number
         yield Subject(tidy(number), SubjectKind.CLASSIFICATION, scheme)
