@@ -8,6 +8,7 @@ from invenio_pidstore.fetchers import FetchedPID
 
 from .core.items import Document
 from .core.tags import tagged_id, tagged_sets
+from .errors import SettingError
 from .provider import OAIIDProvider
 from .proxies import current_oaiserver
 
@@ -33,4 +34,10 @@ def record_sets_fetcher(record: Document) -> list[str]:
 
 def set_records_query_fetcher(setSpec: str) -> Any:
     """The query for the records of a set and its descendants; for an unknown spec, of none."""
-    return current_oaiserver.backend.set_query(setSpec)
+    if (set_query := getattr(current_oaiserver.backend, "set_query", None)) is None:
+        raise SettingError(
+            "set_records_query_fetcher makes a query for a search index, and this app lists its"
+            " records from the database. Install a search extra, add Invenio-Search to the app,"
+            ' and set OAISERVER_BACKEND = "search".'
+        )
+    return set_query(setSpec)

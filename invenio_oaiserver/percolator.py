@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from flask import current_app
+
 from .core.items import Document
 from .proxies import current_oaiserver
 
@@ -57,3 +59,22 @@ def percolate_query(percolator_index: str, *args: Any, **kwargs: Any) -> Iterato
 def _new_percolator(spec: str, search_pattern: str | None) -> None:
     """Store a set's query. InvenioRDM calls this when it rebuilds its indices."""
     current_oaiserver.backend.store_pattern(spec, search_pattern)
+
+
+def _delete_percolator(spec: str, search_pattern: str | None = None) -> None:
+    """Remove a set's stored query, as the scripts of InvenioRDM sites do."""
+    current_oaiserver.backend.store_pattern(spec, None)
+
+
+def _build_percolator_index_name(index: str) -> str:
+    """The name of the index that holds the sets' queries for a record index.
+
+    InvenioRDM's upgrade to version 14 calls this and then writes to that index, so it is made.
+    """
+    from invenio_search import current_search_client
+    from invenio_search.utils import build_alias_name
+
+    from .backends.search.percolation import ClusterPatterns
+
+    name = build_alias_name(str(index))
+    return ClusterPatterns(current_search_client, name, current_app.config).index_name()

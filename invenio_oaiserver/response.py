@@ -7,6 +7,7 @@ from typing import Any
 from lxml import etree
 
 from .backends.item_store import BackendItemStore
+from .backends.separate_writes import in_hosts_transaction
 from .core.datestamps import DATETIME_FORMATS, to_stamp
 from .core.items import Item
 from .core.namespaces import NS_DC, NS_OAIDC, NS_OAIPMH, NS_XSI
@@ -72,7 +73,8 @@ def _responder(name: str) -> Any:
     def respond(**kwargs: Any) -> etree._ElementTree:
         date, arguments = response_date(), {**kwargs, "verb": name}
         try:
-            content = handle(BackendItemStore(current_backend()), arguments)
+            with in_hosts_transaction():
+                content = handle(BackendItemStore(current_backend()), arguments)
         except ProtocolError as refusal:
             return _tree(Answer(date, _echo(arguments), errors=refusal.errors))
         return _tree(Answer(date, _echo(arguments), arguments, content))

@@ -2,7 +2,7 @@
 
 import socket
 from contextlib import contextmanager
-from uuid import NAMESPACE_URL, uuid5
+from uuid import NAMESPACE_URL, uuid4, uuid5
 
 from tests.support.services import HOST
 from tests.support.site import PREFIX
@@ -49,6 +49,45 @@ def fill(site, names, suffix="", **fields):
 def remove(site, names):
     lines = [{"delete": {"_id": document_id(name)}} for name in names]
     site.cluster.bulk(index=site.index, body=lines, refresh=True)
+
+
+def resize(cluster, old, new, shards):
+    """Shrink or split an index whose shards are on one node. The old one stays read-only."""
+    cluster.indices.put_settings(index=old, body={"index.blocks.write": True})
+    settings = cluster.indices.get_settings(index=old)[old]["settings"]["index"]
+    resize_index = "shrink" if shards < int(settings["number_of_shards"]) else "split"
+    settings = {"number_of_shards": shards, "number_of_replicas": 0, "blocks.write": None}
+    body = {"settings": {f"index.{name}": value for name, value in settings.items()}}
+    getattr(cluster.indices, resize_index)(index=old, target=new, body=body)
+    wait_for(cluster, new)
+
+
+def wait_for(cluster, index, status="green"):
+    cluster.cluster.health(index=index, wait_for_status=status, request_timeout=60)
+
+
+def move_alias(cluster, alias, old=None, new=None):
+    """Take an index out of an alias, put one in, or do both in one step."""
+    steps = {"remove": old, "add": new}
+    actions = [{step: {"index": index, "alias": alias}} for step, index in steps.items() if index]
+    cluster.indices.update_aliases(body={"actions": actions})
+
+
+def take_snapshot(cluster, index):
+    """Return a function that puts the index back as it is now, under the same UUID."""
+    names = {"repository": uuid4().hex, "snapshot": "only"}
+    location = {"type": "fs", "settings": {"location": names["repository"]}}
+    cluster.snapshot.create_repository(repository=names["repository"], body=location)
+    waiting = {"wait_for_completion": True, "request_timeout": 60}
+    cluster.snapshot.create(**names, body={"indices": index}, **waiting)
+
+    def restore():
+        cluster.indices.close(index=index)
+        cluster.snapshot.restore(**names, body={"indices": index}, **waiting)
+        wait_for(cluster, index, "yellow")
+        cluster.snapshot.delete_repository(repository=names["repository"])
+
+    return restore
 
 
 def status_of(site, verb="ListRecords", **query):
@@ -104,6 +143,31 @@ def intercepted(site, edit=lambda path, reply: None):
     transport.perform_request = perform_request
     try:
         yield requests
+    finally:
+        del transport.perform_request
+
+
+@contextmanager
+def around_request(site, number, before, after):
+    """Call two functions around one request to the cluster. Gives the paths of all requests."""
+    transport, paths = site.cluster.transport, []
+    send = transport.perform_request
+
+    def perform_request(method, path, *args, **kwargs):
+        paths.append(path)
+        if len(paths) != number + 1:
+            return send(method, path, *args, **kwargs)
+        transport.perform_request = send
+        before()
+        try:
+            return send(method, path, *args, **kwargs)
+        finally:
+            after()
+            transport.perform_request = perform_request
+
+    transport.perform_request = perform_request
+    try:
+        yield paths
     finally:
         del transport.perform_request
 

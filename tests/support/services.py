@@ -191,24 +191,27 @@ class Redis(Server):
 
 
 class SearchServer(Server):
-    """``engine`` is ``"opensearch"`` or ``"elasticsearch"``."""
+    """``engine`` is ``"opensearch"`` or ``"elasticsearch"``; ``settings`` are its nodes'."""
 
     url_template = "http://{address}"
     start_seconds = 900  # the first start downloads the jars
 
-    def __init__(self, engine: str):
+    def __init__(self, engine: str, nodes: int = 1, settings: dict | None = None):
         for program in ("java", "javac", "mvn", "flock"):
             _program(program)
-        self.name = engine
+        self.name, self._nodes, self._settings = engine, nodes, settings or {}
         super().__init__()
 
     def _command(self):
         script = Path(__file__).resolve().with_name("search-server") / "run"
-        return ["bash", script, self.name, str(self.port), "data"]
+        settings = " ".join(f"{name}={value}" for name, value in self._settings.items())
+        variables = [f"SEARCH_NODES={self._nodes}", f"SEARCH_SETTINGS={settings}"]
+        return ["env", *variables, "bash", script, self.name, str(self.port), "data"]
 
     def _answers(self):
         with closing(HTTPConnection(HOST, self.port, timeout=10)) as connection:
-            connection.request("GET", "/_cluster/health?wait_for_status=yellow&timeout=5s")
+            ready = f"wait_for_status=yellow&wait_for_nodes={self._nodes}"
+            connection.request("GET", f"/_cluster/health?{ready}&timeout=5s")
             return connection.getresponse().status == 200
 
 
@@ -224,17 +227,18 @@ _SERVERS = {
     "opensearch": lambda: SearchServer("opensearch"),
     "elasticsearch": lambda: SearchServer("elasticsearch"),
 }
+_LOW_LIMITS = {"http.max_content_length": "256kb", "indices.query.bool.max_clause_count": 64}
 
 
 def _variable(name: str) -> str:
     return f"OAISERVER_TEST_{name.upper()}"
 
 
-def _url(name: str, request) -> str:
+def _url(name: str, request, make=None) -> str:
     if url := os.environ.get(_variable(name)):
         return url
     try:
-        server = _SERVERS[name]()
+        server = (make or _SERVERS[name])()
     except NotInstalledError as error:
         pytest.skip(f"{error}, or a server's URL in {_variable(name)}")
     request.addfinalizer(server.close)
@@ -278,6 +282,15 @@ def search_url(request):
     if engine is None:
         pytest.skip("needs a search client library, from one of the search extras")
     return _url(engine, request)
+
+
+@pytest.fixture(scope="session")
+def small_cluster_url(request):
+    """The URL of two nodes with low limits, whose settings a test may change."""
+    engine = search_engine()
+    if engine is None:
+        pytest.skip("needs a search client library, from one of the search extras")
+    return _url("small_cluster", request, lambda: SearchServer(engine, 2, _LOW_LIMITS))
 
 
 def _serve_all(file: Path) -> None:

@@ -6,8 +6,10 @@ from ...core.items import Position
 from ...core.tags import tagged_id, tagged_sets
 from ...ledger import read
 from ...ledger.sql import CHUNK
-from .cluster import Query
+from .clauses import EVERYTHING, Query
 from .context import SearchContext
+from .failures import LimitError
+from .public_matches import candidates
 
 _Step = tuple[list[UUID], Position | None]
 
@@ -18,7 +20,13 @@ def affected(
     """The hits of a query, then the set's items, then the records that the index lags behind."""
     match after or ("index", "", 0, -1):
         case ("index", str(index), int(shard), int(seq_no)):
-            return _hits(context, query, (index, shard), seq_no)
+            # Until the first run has ended, nothing is known about private fields in the index.
+            is_public = context.progress.ran is not None and not context.progress.has_private
+            query = query if is_public else candidates(context, query)
+            try:
+                return _hits(context, query, (index, shard), seq_no)
+            except LimitError:  # the patterns together have too many clauses
+                return _hits(context, EVERYTHING, (index, shard), seq_no)
         case ("ledger", int(stamp), int(item_id)):
             items = read.members(spec, (stamp, item_id)) if spec else []
             rest = ("ledger", *items[-1].position) if items else ("records", "")
@@ -29,12 +37,14 @@ def affected(
 
 
 def _hits(context: SearchContext, query: Query, start: tuple[str, int], seq_no: int) -> _Step:
-    for shard in context.index.checkpoints():
+    shards = context.index.checkpoints()
+    context.require_index()
+    for shard in shards:
         here = (shard.index, shard.number)
         if here >= start:
             for hits in context.index.written(shard, seq_no if here == start else -1, query):
                 # After the last hit go on to the next shard: a busy one always has another.
-                is_last = len(hits) < CHUNK
+                is_last = len(hits) < min(CHUNK, context.index.result_window)
                 past = (shard.index, shard.number + 1, -1) if is_last else (*here, hits[-1].seq_no)
                 rest = ("index", *past)
                 return [hit.record_id for hit in hits if hit.is_record], rest

@@ -7,30 +7,36 @@ from uuid import UUID
 from invenio_search.engine import dsl, search
 
 from ...core.database import db
-from ...core.datestamps import HOUR, write_stamp
 from ...core.items import Document, Item, Position, Selection, Stamp
 from ...core.syntax import is_spec, is_within
 from ...core.tags import digest, tagged_id, tagged_sets
 from ...errors import UnavailableError
+from ...formats.fingerprints import fingerprint
 from ...ledger import outbox, read
-from ...ledger.lock import clock
 from ...ledger.read import View
+from ...privacy import PUBLIC_VIEW_SETTINGS
 from ...repository import Repository
 from ...sets.catalog import Catalog
 from ..base import Backend, Change
 from ..ledger_batch import LedgerBatch
 from .affected import affected
-from .cluster import EVERYTHING, RecordIndex, any_of, having
-from .context import SearchContext
+from .clauses import EVERYTHING, any_of, having
+from .cluster import RecordIndex
+from .context import SearchContext, exposed_id
 from .failures import is_temporary
-from .indexing import create_index, index_records
+from .indexing import index_records, prepare_index
+from .ledger_update import reconcile_records
 from .lists import ListRequest
 from .lookup import look_up
-from .mapping import mapping_problems, tie_breaker
 from .percolation import ClusterPatterns
-from .progress import read_progress
-from .reconciler import reconcile, reconcile_records
+from .problems import cluster_problems, progress_problems
+from .progress import note_progress, read_progress
+from .public_matches import preview
+from .reconciler import reconcile
 from .served_early import note_served_early
+
+_RUNS = 3  # a run discards the marks that it cannot trust, and the next reads those shards
+_UNSTEADY = "The index keeps contradicting itself, so the reconciler has stopped; see its log."
 
 
 class SearchBackend(Backend):
@@ -39,11 +45,12 @@ class SearchBackend(Backend):
     def __init__(self, repository: Repository) -> None:
         super().__init__(repository)
         self._patterns: dict[str, ClusterPatterns] = {}
+        self._applied_rules: str | None = None
 
     @property
     def index(self) -> RecordIndex:
         """The record index that the current settings name."""
-        return RecordIndex(self.repository.settings)
+        return RecordIndex(self.repository)
 
     @property
     def patterns(self) -> ClusterPatterns:
@@ -72,14 +79,25 @@ class SearchBackend(Backend):
         return min((stamp for stamp in stamps if stamp is not None), default=None)
 
     def documents(self, record_ids: Collection[UUID]) -> Mapping[UUID, Document]:
-        hits = self.index.fetch(record_ids, documents=True) if record_ids else {}
+        if not record_ids:
+            return {}
+        index = self.index
+        hits = index.fetch(record_ids, documents=True)
+        if index.is_absent:
+            self._context(index).require_index()
         return {record_id: hit.document for record_id, hit in hits.items() if hit.shown}
 
     def withheld(self, linked: Sequence[tuple[Item, Collection[UUID]]]) -> set[UUID]:
-        record_ids = {record_id for _, some in linked for record_id in some}
-        hits = self.index.fetch(record_ids, documents=False) if record_ids else {}
-        hidden = record_ids - {record_id for record_id, hit in hits.items() if hit.shown}
-        if hidden and self._context().ledger_is_filled:  # have the reconciler render them again
+        if not (record_ids := {record_id for _, some in linked for record_id in some}):
+            return set()
+        context = self._context()
+        hits = context.index.fetch(record_ids, documents=False)
+        context.require_index()
+        shown = {record_id for record_id, hit in hits.items() if hit.shown}
+        # Only its document shows that a record has just been marked as hidden.
+        changed = {record_id for record_id in shown if not context.is_reconciled(hits[record_id])}
+        hidden = (record_ids - shown) | (changed - self.documents(changed).keys())
+        if hidden and context.ledger_is_filled:  # have the reconciler render them again
             note_served_early([item for item, some in linked if not hidden.isdisjoint(some)])
         return hidden
 
@@ -93,9 +111,7 @@ class SearchBackend(Backend):
 
     def matching(self, pattern: str, limit: int) -> tuple[int, bool, list[Document]]:
         self.check_pattern(pattern)
-        index, query = self.index, self.patterns.query(pattern)
-        first = index.by_date(query, tie_breaker(index), (), limit)
-        return index.count(query), True, [hit.document for hit in first]
+        return preview(self._context(), pattern, limit)
 
     def store_pattern(self, spec: str, pattern: str | None) -> None:
         self.patterns.store(spec, pattern)
@@ -129,7 +145,7 @@ class SearchBackend(Backend):
     def saved(self, changes: Sequence[Change]) -> None:
         if self.repository.standalone:
             outbox.add_records([change.record_id for change in changes])
-        if ended := [c for c in changes if c.purged or tagged_id(c.before) != tagged_id(c.after)]:
+        if ended := [c for c in changes if c.purged or self._has_lost_identifier(c)]:
             ledger_batch = LedgerBatch(self.repository, [change.record_id for change in ended])
             for change in ended:
                 self._retract(ledger_batch, change)
@@ -142,32 +158,49 @@ class SearchBackend(Backend):
         context = self._context()
         self._update_copies(context.index, ledger_batch.catalog, record_ids, spec)
         if context.ledger_is_filled or context.progress.marks:
+            context.index.describe()
+            context.require_index()
             reconcile_records(context, ledger_batch, record_ids)
         ledger_batch.write(spec=spec)
+        if self.repository.standalone and context.progress.indices and context.is_rebuilt:
+            note_progress(indices=None)  # should the earlier index return, it lacks these writes
 
     def catch_up(self, full: bool = False) -> None:
-        if self.repository.standalone and self._context().is_rebuilt:
-            self.sync(allow_deletions=False)
-        else:
-            reconcile(self._context(), full=full)
+        rules = _privacy_fingerprint(self.repository)
+        for _ in range(_RUNS):
+            context = self._context()
+            # A process applies its rules once, so that two that differ do not take turns forever.
+            stored = context.progress.public_view
+            has_new_rules = stored is None or rules not in (stored, self._applied_rules)
+            if self.repository.standalone and (context.is_rebuilt or has_new_rules):
+                self.sync(allow_deletions=False)
+                return
+            if has_new_rules:
+                note_progress(public_view=rules, checked=0)  # a full run is due
+                db.session.commit()
+            self._applied_rules = rules
+            if reconcile(context, full=full or has_new_rules):
+                return
+        raise UnavailableError(_UNSTEADY)
 
     def sync(self, allow_deletions: bool) -> None:
-        context = self._context()
-        if self.repository.standalone:
-            create_index(context.index)
-            for shard in context.index.checkpoints():
-                for hits in context.index.written(shard, -1):
-                    indexed = {hit.record_id for hit in hits if hit.is_record}
-                    purged = indexed - self.records.versions(indexed).keys()
-                    index_records(context.index, self.records, dict.fromkeys(purged), {})
-        if self.repository.standalone or self.repository.settings["TAG_RECORDS"]:
-            for record_ids in self.records.all_ids():
-                # The batch queues its records again if the sets change meanwhile.
-                ledger_batch = LedgerBatch(self.repository, record_ids)
-                self._update_copies(context.index, ledger_batch.catalog, record_ids, None)
-                ledger_batch.write()
+        for _ in range(_RUNS):
+            index = self.index  # the same throughout, so that a swap of indices is noticed
+            if self.repository.standalone:
+                self._remove_purged(index)
+            if self.repository.standalone or self.repository.settings["TAG_RECORDS"]:
+                for record_ids in self.records.all_ids():
+                    # The batch queues its records again if the sets change meanwhile.
+                    ledger_batch = LedgerBatch(self.repository, record_ids)
+                    self._update_copies(index, ledger_batch.catalog, record_ids, None)
+                    ledger_batch.write()
+                    db.session.commit()
+            if reconcile(self._context(index), full=True, allow_deletions=allow_deletions):
+                self._applied_rules = _privacy_fingerprint(self.repository)
+                note_progress(public_view=self._applied_rules)
                 db.session.commit()
-        reconcile(self._context(), full=True, allow_deletions=allow_deletions)
+                return
+        raise UnavailableError(_UNSTEADY)
 
     def deleted_record(self) -> str:
         claimed, settings = super().deleted_record(), self.repository.settings
@@ -176,23 +209,8 @@ class SearchBackend(Backend):
         return "transient" if claimed == "persistent" and not is_kept else claimed
 
     def problems(self) -> list[str]:
-        progress, problems = read_progress(), []
-        if progress.ran is None or clock() - progress.ran > HOUR:
-            since = f" since {write_stamp(progress.ran)}" if progress.ran else ""
-            problems.append(
-                f"The reconciler has not run{since}, so harvesters may miss changes. Schedule the"
-                " task invenio_oaiserver.tasks.upkeep, or run `oaiserver sync`."
-            )
-        if progress.missing:
-            problems.append(
-                f"The index lacks {progress.missing:,} records that are not known to be deleted, so"
-                " lists answer 503. Finish indexing or, if they are meant to be gone, run"
-                " `oaiserver sync --allow-deletions`."
-            )
-        try:
-            return problems + mapping_problems(self._context())
-        except UnavailableError as error:
-            return [*problems, str(error)]
+        context = self._context()
+        return progress_problems(context.progress) + cluster_problems(context)
 
     def is_outage(self, error: BaseException) -> bool:
         is_temporary_reply = isinstance(error, search.TransportError) and is_temporary(
@@ -200,8 +218,8 @@ class SearchBackend(Backend):
         )
         return is_temporary_reply or super().is_outage(error)
 
-    def _context(self) -> SearchContext:
-        return SearchContext(self, self.patterns)
+    def _context(self, index: RecordIndex | None = None) -> SearchContext:
+        return SearchContext(self, self.patterns, index or self.index)
 
     def _list_request(
         self, selection: Selection, view: View, after: Position | None
@@ -212,9 +230,13 @@ class SearchBackend(Backend):
             query = dsl.Q(fetch(selection.set_spec)).to_dict()
         return ListRequest(self._context(), selection, view, query, after)
 
+    def _has_lost_identifier(self, change: Change) -> bool:
+        identifier = exposed_id(self, change.before)
+        return identifier is not None and identifier != exposed_id(self, change.after)
+
     def _retract(self, ledger_batch: LedgerBatch, change: Change) -> None:
-        """Withdraw a record in the transaction that deletes it; the index may never follow."""
-        record_id, identifier = change.record_id, tagged_id(change.before)
+        """Withdraw a record as it is deleted or hidden, since the index may never follow."""
+        record_id, identifier = change.record_id, exposed_id(self, change.before)
         live = [row for row in ledger_batch.rows_of(record_id) if not row.deleted]
         is_public = self.repository.settings.is_default("SEARCH_CLS")
         was_served = is_public or any(row.digest == digest(change.before or {}) for row in live)
@@ -235,6 +257,15 @@ class SearchBackend(Backend):
         except UnavailableError:
             return False  # the record must be saved all the same, and may never have been public
 
+    def _remove_purged(self, index: RecordIndex) -> None:
+        """Remove from the standalone server's index the documents that have no row."""
+        prepare_index(index)
+        for shard in index.checkpoints():
+            for hits in index.written(shard, -1):
+                indexed = {hit.record_id for hit in hits if hit.is_record}
+                purged = indexed - self.records.versions(indexed).keys()
+                index_records(self, index, dict.fromkeys(purged), {})
+
     def _update_copies(
         self, index: RecordIndex, catalog: Catalog, record_ids: Sequence[UUID], spec: str | None
     ) -> None:
@@ -247,4 +278,9 @@ class SearchBackend(Backend):
         if spec is not None:  # reindex only what changed, or the set's job would find it again
             record_ids = [row.id for row in rows if documents[row.id] != row.document]
         versions = {row.id: row.version for row in stored.values()}
-        index_records(index, self.records, {i: documents.get(i) for i in record_ids}, versions)
+        index_records(self, index, {i: documents.get(i) for i in record_ids}, versions)
+
+
+def _privacy_fingerprint(repository: Repository) -> str:
+    """Changes with the settings, and the release, that decide what a public view holds."""
+    return fingerprint(*(repository.settings.values.get(name) for name in PUBLIC_VIEW_SETTINGS))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ...core.items import Item
 from ...ledger.write import ItemRow, find_rows
-from .cluster import Hit
 from .context import SearchContext
+from .hits import Hit
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +21,8 @@ class Compared:
 
 def compare(context: SearchContext, hits: Sequence[Hit]) -> list[Compared]:
     """Compare hits, except those that are hidden, lack an identifier or are deleted records."""
+    if not hits:
+        return []
     found = context.exposed(hits)
     rows = {r.identifier: r for r in find_rows("identifier", [s.identifier for _, s in found])}
     found = context.unretracted(found, rows.values())
@@ -29,7 +31,7 @@ def compare(context: SearchContext, hits: Sequence[Hit]) -> list[Compared]:
     for (hit, record), specs in zip(found, sets, strict=True):
         row, key = rows.get(record.identifier), record.record_id.bytes
         held = row and (row.record_key, row.digest, row.sets.split())
-        differs = held != (key, context.digest(hit.document), specs)
+        differs = held != (key, context.digest(hit.indexed), specs)
         stamp = hit.stamp
         if row:  # a datestamp never falls, and rises only with a change
             stamp = max(stamp, row.stamp) if differs else row.stamp

@@ -9,12 +9,14 @@ from uuid import UUID
 from ...core.items import Document, ExposedRecord
 from ...core.syntax import is_spec
 from ...core.tags import digest, tagged_id
+from ...errors import UnavailableError
 from ...ledger.write import ItemRow
 from ...sets.catalog import Catalog
 from ..anonymity import anonymously
 from ..base import Backend
 from ..ledger_batch import is_exposable
-from .cluster import Hit, RecordIndex
+from .cluster import RecordIndex
+from .hits import STORED_DIGEST, Hit
 from .percolation import ClusterPatterns
 from .progress import Progress, read_progress
 
@@ -23,20 +25,36 @@ logger = logging.getLogger(__name__)
 Found = tuple[Hit, ExposedRecord]
 
 
+def exposed_id(backend: Backend, document: Document | None) -> str | None:
+    """A stored record's ``_oai.id``, unless it is a hidden record."""
+    identifier = tagged_id(document)
+    return identifier if identifier and backend.repository.public(document) else None
+
+
 class SearchContext:
     """The index and the reconciler's progress, for one request or one step of work."""
 
-    def __init__(self, backend: Backend, patterns: ClusterPatterns) -> None:
+    def __init__(self, backend: Backend, patterns: ClusterPatterns, index: RecordIndex) -> None:
         self.backend = backend
         self.patterns = patterns
         self.settings = backend.repository.settings
-        self.index = RecordIndex(self.settings)
+        self.index = index
         self.progress: Progress = read_progress()
 
-    @cached_property
+    @property
     def identities(self) -> dict[str, str]:
-        """The UUID of each index."""
-        return self.index.identities()
+        """The identity of each index, by its name."""
+        return {name: index.identity for name, index in self.index.indices.items()}
+
+    @property
+    def expects_index(self) -> bool:
+        """Whether there has been an index, so that a missing one is no empty repository."""
+        return bool(self.progress.indices or self.progress.marks)
+
+    def require_index(self) -> None:
+        """Raise UnavailableError if a request has found the index missing, and there was one."""
+        if self.index.is_absent and self.expects_index:
+            raise UnavailableError(f"The index {self.index.name} does not exist at present.")
 
     @property
     def is_rebuilt(self) -> bool:
@@ -56,10 +74,13 @@ class SearchContext:
 
     def is_reconciled(self, hit: Hit) -> bool:
         """Whether the reconciler has processed this version of a document."""
-        return hit.seq_no <= self.progress.mark(self.identities.get(hit.index))
+        index = self.index.recent_indices.get(hit.index)
+        return index is not None and hit.seq_no <= self.progress.mark(index.identity)
 
     def digest(self, document: Document) -> bytes:
-        """A hash of what a harvester may receive of a document."""
+        """A hash of a whole document, private fields included, to tell whether it has changed."""
+        if STORED_DIGEST in document and self.backend.repository.standalone:
+            return bytes.fromhex(document[STORED_DIGEST])
         date, unharvested = self.settings.text("LAST_UPDATE_KEY"), self._unharvested
         if unharvested.isdisjoint(document):
             return digest(document, date)
@@ -82,7 +103,7 @@ class SearchContext:
 
     def _identifier(self, fetch: Callable[[str, Document], Any], hit: Hit) -> str | None:
         try:
-            identifier = str(fetch(hit.id, hit.document).pid_value)
+            identifier = str(fetch(hit.id, hit.indexed).pid_value)
         except Exception as error:
             if self.backend.is_outage(error):
                 raise
@@ -109,7 +130,7 @@ class SearchContext:
         """The records that the database has withdrawn, whatever a lagging index shows."""
         rows = [row for row in rows if row.retracted]
         stored = self.backend.records.load(UUID(bytes=row.record_key) for row in rows)
-        tagged = {each.id: tagged_id(each.document) for each in stored.values()}
+        tagged = {each.id: exposed_id(self.backend, each.document) for each in stored.values()}
         has_own_ids = not self.settings.is_default("ID_FETCHER")
         return {
             record_id
@@ -127,7 +148,12 @@ class SearchContext:
     def unexplained(self, absent: Collection[UUID]) -> set[UUID]:
         """Of the records that the index lacks, those that the database does not show as gone."""
         is_own = self.backend.repository.standalone
-        if not absent or not (self.progress.has_rows or is_own):
+        has_rows = self.progress.has_rows and not self.index.is_absent
+        if not absent or not (has_rows or is_own):
             return set(absent)
         rows = self.backend.records.load(absent).values()
-        return {row.id for row in rows if (tagged_id(row.document) if is_own else row.document)}
+        return {
+            row.id
+            for row in rows
+            if (exposed_id(self.backend, row.document) if is_own else row.document)
+        }

@@ -1,30 +1,74 @@
-"""Tell a cluster that cannot answer now from a request that is wrong."""
+"""Tell a cluster that cannot answer now from a request that is wrong, or past a limit."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from invenio_search.engine import search
 
-from ...errors import UnavailableError
+from ...errors import SettingError, UnavailableError
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+BODY_LIMIT = "http.max_content_length"
+CLAUSE_LIMIT = "indices.query.bool.max_clause_count"
+
+_LIMITS_BY_SIGN = {
+    "max_result_window": "index.max_result_window",
+    "max_terms_count": "index.max_terms_count",
+    **dict.fromkeys(("too_many_clauses", "too_many_nested_clauses"), CLAUSE_LIMIT),
+    **dict.fromkeys(("maxClauseCount", "matches too many fields"), CLAUSE_LIMIT),
+}
+_DENIED = (401, 403)
+
+
+class ForbiddenError(UnavailableError):
+    """A secured cluster denies a request. The message has the permission, as the cluster put it."""
+
+
+class LimitError(SettingError):
+    """A request is past one of the cluster's limits. The message names the setting."""
 
 
 def is_temporary(status: object) -> bool:
     """Tell whether a status, of a request or of one item in it, says to try again later."""
     # The client's status for a failed connection or a time-out is the text "N/A".
-    return not isinstance(status, int) or status in (408, 429) or status >= 500
+    return not isinstance(status, int) or status in (408, 429, *_DENIED) or status >= 500
+
+
+def limit_in(reason: str) -> str | None:
+    """The cluster's setting that the text of an error says was passed, if any."""
+    return next((name for sign, name in _LIMITS_BY_SIGN.items() if sign in reason), None)
+
+
+def limit_of(error: BaseException) -> str | None:
+    """The same for an error of the client."""
+    return BODY_LIMIT if error.args[:1] == (413,) else limit_in(repr(error.args))
 
 
 @contextmanager
 def cluster_errors() -> Iterator[None]:
     """Raise `UnavailableError` where the cluster is down, slow, overloaded, closed or blocked.
 
-    Other errors, such as a missing index or a bad request, pass as they are.
+    A denied permission raises `ForbiddenError`, and a limit `LimitError`. Other errors, such as a
+    missing index or a bad request, pass as they are.
     """
     try:
         yield
     except search.TransportError as error:
-        status, kind = (*error.args, None, None)[:2]
+        status, kind, details = (*error.args, None, None, None)[:3]
+        if limit := limit_of(error):
+            raise LimitError(
+                f"A request is past the search cluster's limit {limit}; raise that setting."
+            ) from error
+        if status in _DENIED and kind != "cluster_block_exception":
+            cause = details.get("error") if isinstance(details, dict) else None
+            reason = cause.get("reason") if isinstance(cause, dict) else cause
+            raise ForbiddenError(
+                f"The search cluster denies a request ({status}): {reason or kind}. Check the"
+                " credentials in SEARCH_HOSTS, and give that user the permission."
+            ) from error
         if is_temporary(status) or kind in ("cluster_block_exception", "index_closed_exception"):
             raise UnavailableError(f"The search cluster cannot answer: {kind or status}") from error
         raise
@@ -32,6 +76,17 @@ def cluster_errors() -> Iterator[None]:
         if error.args and isinstance(error.args[0], str):  # a reply; else it is our own data
             raise UnavailableError("The search cluster's answer is not whole JSON.") from error
         raise
+
+
+def within_body_limit(send: Callable[[Sequence[T]], list[R]], parts: Sequence[T]) -> list[R]:
+    """Send a request with some parts; if its body is too large, send each half by itself."""
+    try:
+        return send(parts)
+    except search.TransportError as error:
+        if limit_of(error) != BODY_LIMIT or len(parts) < 2:
+            raise
+    half = len(parts) // 2
+    return within_body_limit(send, parts[:half]) + within_body_limit(send, parts[half:])
 
 
 def whole(response: dict[str, Any]) -> dict[str, Any]:

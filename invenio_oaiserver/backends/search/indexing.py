@@ -1,7 +1,7 @@
-"""Filling the standalone server's own index. A host app fills its own."""
+"""Filling the standalone server's own index with public views. A host app fills its own."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from importlib.resources import files
 from typing import Any
@@ -10,65 +10,105 @@ from uuid import UUID
 from invenio_search.engine import search
 
 from ...core.items import Document
+from ...core.tags import digest
 from ...errors import OAIServerError, UnavailableError
-from ..record_table import RecordTable
+from ..base import Backend
 from .cluster import RecordIndex
-from .failures import cluster_errors, is_temporary
+from .failures import cluster_errors, is_temporary, within_body_limit
+from .hits import STORED_DIGEST
 
 _TIMEOUT = 120
 
+_mapped: set[str] = set()
+"""The identities of the indices that this process has seen to have all of the mapping."""
 
-def create_index(index: RecordIndex) -> None:
-    """Make the index unless it exists; indexing would make it with a guessed mapping."""
-    if index.identities():
+
+def prepare_index(index: RecordIndex) -> None:
+    """Make the index, or add the fields that an earlier release did not map.
+
+    Indexing would otherwise guess their mapping, and make them searchable.
+    """
+    identities = {each.identity for each in index.indices.values()}
+    if identities and identities <= _mapped:
         return
     body = json.loads((files(__package__) / "record-index.json").read_bytes())
+    if identities:
+        fields = body["mappings"]["properties"].items()
+        unsearched = {name: field for name, field in fields if field.get("enabled") is False}
+        with cluster_errors():
+            mappings = index.ask(index.client.indices.get_mapping).values()
+            for name, field in unsearched.items():
+                if not any(name in each["mappings"].get("properties", ()) for each in mappings):
+                    index.ask(index.client.indices.put_mapping, body={"properties": {name: field}})
+        _mapped.update(identities)
+        return
     try:
         with cluster_errors():
             index.client.indices.create(index=index.name, body=body)
     except search.RequestError as error:
+        if error.error == "invalid_index_name_exception" and "alias" in repr(error.args):
+            raise index.changed() from error
         if error.error != "resource_already_exists_exception":
             raise
+    index.forget_indices()
 
 
 def index_records(
+    backend: Backend,
     index: RecordIndex,
-    table: RecordTable,
     documents: Mapping[UUID, Document | None],
     versions: Mapping[UUID, int],
 ) -> None:
-    """Index some records and remove those with no document, and make that searchable."""
-    create_index(index)
-    refused = _send(index, documents, versions)
+    """Index some stored records, remove those that are None or hidden, and refresh."""
+    if not documents:
+        return
+    prepare_index(index)
+    index.require_unchanged()  # writing to a name that has no index would make one
+    bodies = {i: _to_index(backend, document) for i, document in documents.items()}
+    refused = _send(index, bodies, versions)
     # The index has a later version than the database, which must have been restored.
-    unchanged = [i for i, version in table.versions(refused).items() if version == versions[i]]
-    _send(index, {record_id: documents[record_id] for record_id in unchanged}, {})
+    now = backend.records.versions(refused)
+    _send(index, {i: bodies[i] for i, version in now.items() if version == versions[i]}, {})
+
+
+def _to_index(backend: Backend, document: Document | None) -> Document | None:
+    public = backend.repository.public(document)
+    if document is None or public is None:
+        return None
+    saved = document["_oai"].get("updated") or datetime.now(UTC).isoformat()
+    body = {**public, "_created": saved, "_updated": saved}
+    # Both back ends give the ledger the whole record's digest, so that a move restamps nothing.
+    if public is not document or STORED_DIGEST in document:
+        body[STORED_DIGEST] = digest(document).hex()
+    return body
 
 
 def _send(
-    index: RecordIndex, documents: Mapping[UUID, Document | None], versions: Mapping[UUID, int]
+    index: RecordIndex, bodies: Mapping[UUID, Document | None], versions: Mapping[UUID, int]
 ) -> list[UUID]:
-    """One bulk request. Returns the records of which the index has a later version."""
-    lines: list[Any] = []
-    for record_id, document in documents.items():
-        action: dict[str, Any] = {"_id": str(record_id)}
-        if record_id in versions:
-            action |= {"version": versions[record_id] - 1, "version_type": "external_gte"}
-        lines.append({"delete" if document is None else "index": action})
-        if document is not None:
-            saved = document["_oai"].get("updated") or datetime.now(UTC).isoformat()
-            lines.append({**document, "_created": saved, "_updated": saved})
-    if not lines:
-        return []
-    with cluster_errors():
+    """Write in bulk. Returns the records of which the index has a later version."""
+
+    def send(record_ids: Sequence[UUID]) -> list[dict[str, Any]]:
+        lines: list[Any] = []
+        for record_id in record_ids:
+            action: dict[str, Any] = {"_id": str(record_id)}
+            if record_id in versions:
+                action |= {"version": versions[record_id] - 1, "version_type": "external_gte"}
+            body = bodies[record_id]
+            lines += [{"delete": action}] if body is None else [{"index": action}, body]
         reply = index.client.bulk(
             index=index.name, body=lines, refresh="true", request_timeout=_TIMEOUT
         )
+        return [result for line in reply["items"] for result in line.values()]
+
+    with cluster_errors():
+        results = within_body_limit(send, list(bodies)) if bodies else []
     outdated = []
-    for result in (result for line in reply["items"] for result in line.values()):
+    for result in results:
         if result["status"] == 409:
             outdated.append(UUID(result["_id"]))
         elif "error" in result:
-            kind = UnavailableError if is_temporary(result["status"]) else OAIServerError
+            is_passing = is_temporary(result["status"]) or "index_closed" in repr(result["error"])
+            kind = UnavailableError if is_passing else OAIServerError
             raise kind(f"The index refuses record {result['_id']}: {result['error']}")
     return outdated

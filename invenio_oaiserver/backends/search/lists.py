@@ -17,12 +17,16 @@ from ...core.syntax import is_within
 from ...ledger import outbox, read
 from ...ledger.read import View
 from ...ledger.sql import CHUNK
-from .cluster import Hit, Query, all_of, any_of, written_after
+from .clauses import EVERYTHING, Query, all_of, any_of, written_after
 from .comparison import Compared, compare
 from .completeness import harvest_start, require_indexed, require_no_fewer
 from .context import SearchContext
+from .failures import LimitError
+from .first_harvest import note_first_harvest
+from .hits import Hit
 from .list_position import ListPosition
 from .mapping import check_mapping, tie_breaker
+from .public_matches import SAMPLE, candidates, is_all_public
 from .served_early import note_served_early
 
 
@@ -38,6 +42,7 @@ class ListRequest:
         after: Position | None,
     ) -> None:
         self._context, self._index, self._selection = context, context.index, selection
+        self._is_first_page = after is None
         self._position = (
             ListPosition(harvest_start(context))
             if after is None
@@ -45,7 +50,10 @@ class ListRequest:
         )
         self._follows_ledger = context.ledger_is_filled and self._position.start is None
         self._view = replace(view, live=self._follows_ledger)
-        self._selected = all_of(set_query, self._index.between(selection.start, selection.end))
+        self._is_harvest = bool(view.prefix)  # and not the admin's, or a call of `get_records`
+        self._dates = self._index.between(selection.start, selection.end)
+        self._set_query = set_query
+        self._candidates = set_query if context.has_own_sets else candidates(context, set_query)
         self._doubts_set = selection.set_spec is not None and self._may_lag(selection.set_spec)
         self._reads_whole_index = (
             not self._follows_ledger or self._doubts_set or context.progress.has_strangers
@@ -53,20 +61,48 @@ class ListRequest:
 
     def items(self, size: int) -> Iterator[list[Item]]:
         """The items after the position, in batches."""
+        if self._is_first_page:  # later pages may rely on a recent description of the indices
+            self._index.describe()
+        if self._is_harvest:
+            note_first_harvest(self._context)
         yield from self._ledger_part(size)
-        yield from self._unreconciled_part(size)
-        yield from self._ledger_part(size)  # what was reconciled meanwhile
+        given = set()
+        for batch in self._unreconciled_part(size):
+            given |= {item.identifier for item in batch}
+            yield batch
+        # What was reconciled meanwhile. A repeat can wait: its datestamp is after this response's.
+        for batch in self._ledger_part(size):
+            yield [item for item in batch if item.identifier not in given]
 
     def count(self) -> int:
         """About how many items there are: one that has changed counts twice."""
-        in_ledger = read.count(self._selection, self._view)
+        in_ledger, in_index = read.count(self._selection, self._view), self._count_unreconciled()
+        is_counted_twice = self._reads_whole_index and self._follows_ledger
+        return max(in_ledger, in_index) if is_counted_twice else in_ledger + in_index
+
+    def _count_unreconciled(self) -> int:
+        """The index's count; but a count of checked hits where that would reveal private text."""
+        is_set = self._selection.set_spec is not None
+        try:
+            total: int | None = self._count_matches(all_of(self._set_query, self._dates))
+        except LimitError:
+            if not is_set:
+                raise
+            total = None
+        if not is_set or (total == 0 and self._candidates is self._set_query):
+            return total or 0
+        sample = self._unreconciled_hits(tie_breaker(self._index), (), SAMPLE)
+        if total is not None and is_all_public(self._context, sample):
+            return total
+        return len(list(self._listed_from_index(sample, repeats=self._reads_whole_index)))
+
+    def _count_matches(self, query: Query) -> int:
         if self._reads_whole_index:
-            in_index = self._index.count(self._selected)
-            return max(in_ledger, in_index) if self._follows_ledger else in_ledger + in_index
-        return in_ledger + sum(
-            self._index.count(all_of(self._selected, written_after(name, mark)), shard=shard)
-            for name, uuid in self._context.identities.items()
-            for shard, mark in self._context.progress.marks_by_shard(uuid).items()
+            return self._index.count(query)
+        return sum(
+            self._index.count(all_of(query, written_after(name, mark)), shard=shard)
+            for name, index in self._index.recent_indices.items()
+            for shard, mark in self._context.progress.marks_by_shard(index.identity).items()
         )
 
     def _may_lag(self, spec: str) -> bool:
@@ -131,15 +167,16 @@ class ListRequest:
         return hits, suspects
 
     def _unreconciled_part(self, size: int) -> Iterator[list[Item]]:
-        position, query = self._position, self._unreconciled_query()
+        position = self._position
         check_mapping(self._context)
+        if not self._reads_whole_index and not self._index.count(self._unreconciled_scope()):
+            self._context.require_index()
+            return  # the usual end of a list, without the cost of choosing an order
         tie = tie_breaker(self._index)
-        if (
-            position.in_index and position.in_index[0] != tie
-        ):  # the mapping has changed: repeat that date
+        if position.in_index and position.in_index[0] != tie:  # a new mapping: repeat that date
             position.in_index = (tie, position.in_index[1], "")
         while True:
-            hits = self._index.by_date(query, tie, position.in_index[1:], size)
+            hits = self._unreconciled_hits(tie, position.in_index[1:], size)
             if position.start:
                 require_no_fewer(self._context, position.start)
             if hits:
@@ -148,29 +185,45 @@ class ListRequest:
                 return
             size = max(size, min(2 * size, CHUNK))  # the page is not full yet: many were left out
 
-    def _unreconciled_query(self) -> Query:
+    def _unreconciled_scope(self) -> Query:
+        """The query for the documents that the second part looks at, whatever their sets."""
         if self._reads_whole_index:
-            return self._selected
-        indices, progress = self._context.identities.items(), self._context.progress
-        unseen = any_of(*(written_after(name, progress.mark(uuid)) for name, uuid in indices))
-        return all_of(self._selected, unseen)
+            return self._dates
+        indices, mark = self._context.identities.items(), self._context.progress.mark
+        return all_of(self._dates, any_of(*(written_after(n, mark(i)) for n, i in indices)))
+
+    def _unreconciled_hits(self, tie: str, after: Position, size: int) -> list[Hit]:
+        context, scope = self._context, self._unreconciled_scope()
+        try:
+            hits = self._index.by_date(all_of(self._candidates, scope), tie, after, size)
+        except LimitError:
+            if context.has_own_sets or self._candidates is EVERYTHING:
+                raise
+            # The set's query has too many clauses. Each hit's sets are checked in any case.
+            self._candidates = EVERYTHING
+            hits = self._index.by_date(scope, tie, after, size)
+        context.require_index()
+        return hits
 
     def _unreconciled_items(self, hits: list[Hit], tie: str) -> list[Item]:
-        """The items of some hits, without those that the ledger's part gives."""
-        items, served_early = [], []
-        for each in compare(self._context, hits):
-            item = each.item
-            if self._is_listed_by_ledger(each) or not self._selection.covers(item.stamp):
-                continue
-            if self._context.has_own_sets or self._is_in_set(item.sets):
-                self._position.in_index = (tie, *each.hit.sort)
-                item.place = self._position.to_position()
-                items.append(item)
-                if each.differs and each.hit.is_record:
-                    served_early.append(item)
+        """The items of some hits, each with its position."""
+        listed = list(self._listed_from_index(hits, repeats=False))
+        for each in listed:
+            self._position.in_index = (tie, *each.hit.sort)
+            each.item.place = self._position.to_position()
         self._position.in_index = (tie, *hits[-1].sort)
-        self._note(served_early)
-        return items
+        self._note([each.item for each in listed if each.differs and each.hit.is_record])
+        return [each.item for each in listed]
+
+    def _listed_from_index(self, hits: list[Hit], repeats: bool) -> Iterator[Compared]:
+        """The hits that are selected; with ``repeats``, also those that the ledger's part gives."""
+        for each in compare(self._context, hits):
+            is_new = repeats or not self._is_listed_by_ledger(each)
+            # A host's own query decides, unless it may have matched private text.
+            is_chosen = self._context.has_own_sets and not each.hit.has_private
+            is_member = is_chosen or self._is_in_set(each.item.sets)
+            if is_new and is_member and self._selection.covers(each.item.stamp):
+                yield each
 
     def _is_listed_by_ledger(self, each: Compared) -> bool:
         row, item = each.row, each.item
@@ -187,6 +240,5 @@ class ListRequest:
         return outer is None or any(is_within(spec, outer) for spec in specs)
 
     def _note(self, items: list[Item]) -> None:
-        is_harvest = bool(self._view.prefix)  # and not the app's own call of `get_records`
-        if is_harvest and self._context.ledger_is_filled:
+        if self._is_harvest:
             note_served_early(items)

@@ -16,10 +16,12 @@ from ...ledger.read import View
 from ...ledger.sql import execute
 from ...ledger.write import ItemRow, find_rows
 from ...provider import OAIIDProvider
-from .cluster import Hit, having
+from .clauses import having
 from .completeness import require_indexed
 from .context import SearchContext
+from .hits import Hit
 from .mapping import tie_breaker
+from .served_early import note_served_early
 
 logger = logging.getLogger(__name__)
 
@@ -30,7 +32,8 @@ _MOST_LOOKALIKES = 100
 class _Copy:
     """A record as the index or the fetcher gives it."""
 
-    document: Document
+    document: Document  # the public view
+    whole: Document
     stamp: Stamp
 
     def is_older_than(self, other: "_Copy") -> bool:
@@ -48,7 +51,13 @@ def look_up(context: SearchContext, identifier: str, view: View) -> Item | None:
         indexed = _indexed(context, identifier, hit)
         if copy := _to_serve(context, identifier, record_id, indexed):
             record = ExposedRecord(identifier, record_id, copy.document)
-            return _live(context, record, _datestamp(context, copy, indexed, row), own_row, view)
+            stamp = _datestamp(context, copy, indexed, row)
+            item = _live(context, record, context.digest(copy.whole), stamp, own_row, view)
+            if view.prefix and hit and indexed and hit.is_record and (not row or row.deleted):
+                note_served_early([item])
+            return item
+    if row is None:
+        context.require_index()
     if row and not row.deleted and hits[record_id := UUID(bytes=row.record_key)] is None:
         require_indexed(context, [record_id])
     listed = read.get(identifier, view) if view.deletions else None
@@ -73,8 +82,12 @@ def _claimants(
 
 
 def _is_ruled_out(context: SearchContext, hit: Hit | None, row: ItemRow | None) -> bool:
-    """Whether the database has withdrawn the record, or the host's search class hides it."""
+    """Whether the record is withdrawn in the database, hidden, or hidden by the search class."""
     if row and context.retracted([row]):
+        return True
+    if (
+        hit and hit.has_private and not hit.shown
+    ):  # the fetcher's copy may lack the field that hides
         return True
     was_last_seen_hidden = not hit.shown if hit else row is not None and row.deleted
     return was_last_seen_hidden and not context.settings.is_default("SEARCH_CLS")
@@ -84,7 +97,7 @@ def _indexed(context: SearchContext, identifier: str, hit: Hit | None) -> _Copy 
     """The index's copy, if it is shown under this identifier."""
     for shown, exposed in context.exposed([hit] if hit else []):
         if exposed.identifier == identifier:
-            return _Copy(shown.document, shown.stamp)
+            return _Copy(shown.document, shown.indexed, shown.stamp)
     return None
 
 
@@ -98,7 +111,7 @@ def _to_serve(
         return indexed  # nothing has said that the database's copy may be shown
     try:
         document = settings.imported("GETRECORD_FETCHER")(record_id)
-        fetched = _Copy(document, to_stamp(document["updated"]))
+        stamp = to_stamp(document["updated"])
     except PersistentIdentifierError:  # how a fetcher refuses
         return None
     except Exception as error:
@@ -106,6 +119,9 @@ def _to_serve(
             raise
         logger.debug("The fetcher does not give record %s: %r", record_id, error)
         return indexed
+    if (public := context.backend.repository.public(document)) is None:
+        return None
+    fetched = _Copy(public, document, stamp)
     if has_own_fetcher:
         return fetched
     if settings.is_default("ID_FETCHER") and tagged_id(document) != identifier:
@@ -122,17 +138,22 @@ def _datestamp(
     is_reconciled = (
         indexed is not None
         and not indexed.is_older_than(copy)
-        and row.digest == context.digest(indexed.document)
+        and row.digest == context.digest(indexed.whole)
     )
     return row.stamp if is_reconciled else max(copy.stamp, row.stamp)
 
 
 def _live(
-    context: SearchContext, record: ExposedRecord, stamp: Stamp, row: ItemRow | None, view: View
+    context: SearchContext,
+    record: ExposedRecord,
+    digest: bytes,
+    stamp: Stamp,
+    row: ItemRow | None,
+    view: View,
 ) -> Item:
     """The ledger's item, with its stored rendition, if that is of this very document."""
     [sets] = context.header_sets([record])
-    is_held = row and (row.digest, row.sets.split()) == (context.digest(record.document), sets)
+    is_held = row and (row.digest, row.sets.split()) == (digest, sets)
     listed = read.get(record.identifier, view) if is_held else None
     item = listed or Item(record.identifier, stamp, " ".join(sets), False, record.record_id.bytes)
     item.document = record.document

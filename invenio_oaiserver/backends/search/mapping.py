@@ -2,17 +2,15 @@
 
 from ...core.tags import tagged_id
 from ...errors import SettingError
-from .cluster import RecordIndex, lacking
+from .clauses import lacking
+from .cluster import TIE_BREAKERS, RecordIndex
 from .context import SearchContext
-
-_TIE_BREAKERS = ("_oai.id", "_oai.id.keyword", "uuid")
 
 
 def tie_breaker(index: RecordIndex) -> str:
     """The field that orders hits of equal date. `_id` is the last resort, as it fills the heap."""
-    fields = index.fields(_TIE_BREAKERS)
-    for name in _TIE_BREAKERS:
-        kinds = fields.get(name, {})
+    for name in TIE_BREAKERS:
+        kinds = index.fields.get(name, {})
         is_sortable = kinds.keys() == {"keyword"} and kinds["keyword"].get("aggregatable")
         if is_sortable and not index.count(lacking(name)):
             return name
@@ -47,7 +45,7 @@ def mapping_problems(context: SearchContext) -> list[str]:
 
 
 def _hides_identifiers(index: RecordIndex) -> bool:
-    fields = index.fields(("_oai", "_oai.id"))
+    fields = index.fields
     kinds = fields.get("_oai.id", {})
     is_searchable = bool(kinds) and all(kind.get("searchable") for kind in kinds.values())
     if is_searchable and "nested" not in fields.get("_oai", {}):

@@ -14,27 +14,33 @@ class Progress:
     """The reconciler's stored state. The names of the fields are the keys of its JSON."""
 
     ran: Stamp | None = None  # when a run last ended; None until the first has
-    checked: Stamp = 0  # when a full run last began
-    # For each index by its UUID, and each shard, the sequence number up to which it is reconciled.
-    marks: Mapping[str, list[int]] = field(default_factory=dict)
-    indices: list[str] | None = None  # the UUIDs of those last seen to hold every live item
-    missing: int = 0  # live items that the index lacks, but which are not known to be deleted
+    checked: Stamp = 0  # the next full run is due a day after this
+    # These three have a list for each index by its identity, with a value for each shard.
+    marks: Mapping[str, list[int]] = field(default_factory=dict)  # reconciled up to this number
+    histories: Mapping[str, list[str]] = field(default_factory=dict)  # the mark's history UUID
+    terms: Mapping[str, list[int]] = field(default_factory=dict)  # highest primary term up to it
+    indices: list[str] | None = None  # the identities of those last seen to hold every live item
+    missing: int = 0  # served records that the index lacks, but which are not known to be deleted
     missing_since: Stamp | None = None
     has_rows: bool = False  # the indexed documents have rows in the records' table
     has_strangers: bool = False  # some have ids that are no UUIDs; those are never reconciled
+    has_private: bool = False  # some have private fields, which a query may match
+    public_view: str | None = None  # the fingerprint of the privacy rules that were last applied
+    first_harvest: Mapping[str, Any] | None = None  # see `first_harvest.py`
 
-    def mark(self, index_uuid: str | None) -> int:
+    def mark(self, identity: str | None) -> int:
         """A sequence number up to which all shards of an index are reconciled."""
-        return min(self.marks.get(index_uuid or "", [-1]))
+        return min(self.marks.get(identity or "", [-1]))
 
-    def marks_by_shard(self, index_uuid: str) -> dict[int | None, int]:
+    def marks_by_shard(self, identity: str) -> dict[int | None, int]:
         """The mark of each shard by its number. For a new index, the key None means all shards."""
-        return dict(enumerate(self.marks.get(index_uuid, ()))) or {None: -1}
+        return dict(enumerate(self.marks.get(identity, ()))) or {None: -1}
 
 
 def read_progress() -> Progress:
-    """The stored state as it is now."""
-    return Progress(**read_state().progress or {})
+    """The stored state as it is now, without any keys that a later release has added."""
+    stored = read_state().progress or {}
+    return Progress(**{key: stored[key] for key in Progress.__slots__ if key in stored})
 
 
 def note_progress(**changes: Any) -> None:

@@ -1,7 +1,7 @@
 """Records served early: a harvester saw a state of them that the ledger does not hold yet.
 
-Noting them is the one write that a read makes. Without it, a record that is harvested and then
-hidden or changed back before the reconciler's next run would stay wrong in that harvester for good.
+A read notes them in the database. Without that, a record that is harvested and then hidden or
+changed back before the reconciler's next run would stay wrong in that harvester for good.
 """
 
 from collections import defaultdict
@@ -11,10 +11,10 @@ from uuid import UUID, uuid4
 
 import sqlalchemy as sa
 
-from ...core.database import db
 from ...core.items import Item
 from ...ledger.sql import CHUNK, execute, execute_many, upsert
 from ...ledger.tables import served_early
+from ..separate_writes import write_and_commit
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,12 +33,11 @@ class ServedEarly:
 
 
 def note_served_early(items: Iterable[Item]) -> None:
-    """Have the reconciler restamp these records, whatever it finds."""
+    """Have the reconciler look at these records again, and restamp them whatever it finds."""
     specs = {(item.record_key, item.identifier): item.specs for item in items}
     if specs:
         rows = [asdict(ServedEarly(*key, specs[key], uuid4().hex)) for key in sorted(specs)]
-        execute_many(_upsert_keeping_sets(), rows)
-        db.session.commit()
+        write_and_commit(lambda: execute_many(_upsert_keeping_sets(), rows))
 
 
 def _upsert_keeping_sets() -> sa.Executable:

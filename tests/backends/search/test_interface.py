@@ -13,7 +13,7 @@ from invenio_pidstore.errors import PersistentIdentifierError
 from jsonschema import Draft4Validator
 
 from invenio_oaiserver import current_oaiserver, fetchers, percolator, receivers, utils
-from invenio_oaiserver.errors import PatternError
+from invenio_oaiserver.errors import PatternError, SettingError
 from invenio_oaiserver.models import OAISet
 from tests.support.search import create_index, document_id, fill, numbered
 from tests.support.site import PREFIX
@@ -140,6 +140,32 @@ def test_set_queries_are_stored_again_while_a_query_of_the_sets_is_open(host):
     for spec, pattern in db.session.query(OAISet.spec, OAISet.search_pattern).yield_per(1):
         percolator._new_percolator(spec, pattern)
     assert stored_for(host, HIGGS) == {"oaiset-higgs"}
+
+
+@pytest.mark.parametrize("has_sets", [False, True])
+def test_invenio_rdms_upgrade_can_give_the_percolator_index_the_records_mapping(
+    make_site, search_url, has_sets
+):
+    site = make_site("search", SEARCH_INDEX_PREFIX="site-")
+    mapping = {"dynamic": "strict", "properties": {"title": {"type": "text"}}}
+    site.cluster.indices.create(index=f"site-{site.index}", body={"mappings": mapping})
+    if has_sets:
+        site.add_set("higgs", "title:higgs")
+    name = percolator._build_percolator_index_name(site.index)
+    assert name == f"site-{site.index}-percolators"
+    site.cluster.indices.put_mapping(index=name, body=mapping)
+    percolator._new_percolator("quark", "title:quark")
+    assert [hit["_id"] for hit in percolator.percolate_query(name, documents=[QUARK])] == [
+        "oaiset-quark"
+    ]
+    assert percolator.find_sets_for_record(HIGGS) == (["higgs"] if has_sets else [])
+    percolator._delete_percolator(spec="quark", search_pattern="title:quark")
+    assert list(percolator.percolate_query(name, documents=[QUARK])) == []
+
+
+def test_set_query_on_the_database_back_end_says_what_is_needed(sqlite_site):
+    with pytest.raises(SettingError, match='OAISERVER_BACKEND = "search"'):
+        fetchers.set_records_query_fetcher("higgs")
 
 
 def test_set_queries_may_live_in_the_record_index(host, reconcile):

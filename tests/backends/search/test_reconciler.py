@@ -84,6 +84,20 @@ def test_harvest_is_whole_when_records_are_reconciled_during_it(host):
     assert Mirror(host).update(host.upkeep) == TITLES
 
 
+def test_page_does_not_repeat_what_is_reconciled_while_it_is_made(host):
+    from invenio_oaiserver.core.items import Selection
+    from invenio_oaiserver.ledger.read import LIVE_HEADERS
+
+    host.upkeep()
+    fill(host, NAMES[:2])
+    batches = host.state.backend.items(Selection(""), LIVE_HEADERS, None, 10)
+    items = next(batches)
+    fill(host, NAMES[2:3])
+    host.upkeep()
+    items += [item for batch in batches for item in batch]
+    assert [item.identifier for item in items] == [PREFIX + name for name in NAMES[:3]]
+
+
 def test_first_run_in_the_middle_of_a_harvest_neither_drops_nor_repeats(host):
     fill(host, NAMES)
     pages = host.pages()

@@ -1,30 +1,13 @@
 """The standalone server, which fills an index of its own."""
 
 import json
-from uuid import uuid4
 
 import pytest
 
 from invenio_oaiserver.standalone.app import create_app
 from tests.support.search import numbered
-from tests.support.standalone import Home
 
 NAMES = numbered(6)
-
-
-@pytest.fixture
-def home(tmp_path, search_url, monkeypatch):
-    from invenio_search.engine import SearchEngine
-
-    prefix = f"home-{uuid4().hex}-"
-    settings = f'SEARCH_HOSTS = "{search_url}"\nSEARCH_INDEX_PREFIX = "{prefix}"\n'
-    made = Home(tmp_path / "home", settings)
-    made.cluster, made.index = SearchEngine(search_url, timeout=60), f"{prefix}records"
-    made.use = lambda backend: monkeypatch.setenv("OAISERVER_BACKEND", backend)
-    made.use("search")
-    yield made
-    made.cluster.indices.delete(index=f"{prefix}*")
-    made.cluster.close()
 
 
 def load(home, names, title="Higgs"):

@@ -11,8 +11,9 @@ from typing import Any
 from invenio_search.engine import search
 
 from ....errors import SettingError, UnavailableError
-from ....ledger.sql import chunks
-from ..failures import is_temporary
+from ....ledger.sql import CHUNK, chunks
+from ..failures import is_temporary, within_body_limit
+from ..index_client import IndexSettings
 from .mappings import Json, field_types, merge
 from .query_rewrite import Target, bare_fields
 
@@ -55,6 +56,11 @@ class Index:
     @cached_property
     def types(self) -> dict[str, str]:
         return dict(field_types(self.mapping))
+
+    @property
+    def result_window(self) -> int:
+        """The most hits that one search may ask for."""
+        return IndexSettings.from_reply(self.settings).result_window
 
     @property
     def default_fields(self) -> list[str]:
@@ -136,10 +142,14 @@ class PercolatorIndex:
 
     def bulk(self, name: str, writes: Iterable[tuple[Json, Json]]) -> dict[str, Any]:
         """Send actions with their documents. Give the reason for each id that was refused."""
+
+        def send(some: Sequence[tuple[Json, Json]]) -> list[Json]:
+            lines = [line for write in some for line in write]
+            return list(self._client.bulk(index=name, body=lines)["items"])
+
         refused = {}
         for chunk in chunks(writes):
-            lines = [line for write in chunk for line in write]
-            for item in self._client.bulk(index=name, body=lines)["items"]:
+            for item in within_body_limit(send, chunk):
                 (result,) = item.values()
                 if result["status"] == 404:
                     raise Stale
@@ -208,7 +218,8 @@ class PercolatorIndex:
         if percolators.types.get("query") == "percolator":
             body = {"query": {"bool": {"must_not": {"exists": {"field": f"{OWN}.key"}}}}}
             self._client.indices.refresh(index=percolators.name)
-            kept = list(search.helpers.scan(self._client, body, index=percolators.name))
+            size = min(CHUNK, percolators.result_window)
+            kept = list(search.helpers.scan(self._client, body, index=percolators.name, size=size))
         if self._describe(percolators.name) != [percolators]:
             raise Stale  # another process has been quicker
         self._client.indices.delete(index=percolators.name)

@@ -13,13 +13,13 @@ from ....core.items import Document
 from ....errors import PatternError, UnavailableError
 from ....sets.patterns import check_limits
 from ....sets.patterns.fields import UNINDEXED_FIELDS
-from ..failures import cluster_errors
+from ..failures import cluster_errors, limit_of
 from ..queries import parse_pattern
 from .index import Index, Layout, PercolatorIndex, Stale
 from .mappings import Indexed, Json
-from .query_rewrite import NOTHING, Target, bare_fields, is_plain, rewrite
+from .query_rewrite import NOTHING, Target, bare_fields, is_plain, may_be_past_limit, rewrite
 from .query_validation import is_past_limit, query_errors
-from .stored_queries import StoredQueries, legacy_id, legacy_writes
+from .stored_queries import PREVIEW, StoredQueries, delete_refused, legacy_id, legacy_writes
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -45,9 +45,9 @@ class ClusterPatterns:
     def check(self, pattern: str) -> None:
         """Raise `PatternError` for a syntax error or a limit. The cluster need not be up."""
         query = rewrite(self._parse(pattern), Target())
-        if not is_plain(query):
+        if may_be_past_limit(query):
             with suppress(UnavailableError), cluster_errors():
-                _, reason = self._validated_query(pattern)
+                [(_, reason)] = self._validated_queries([pattern])
                 if reason and is_past_limit(reason):
                     raise PatternError(
                         f"The pattern is past a limit of the search cluster ({reason}). A term "
@@ -60,7 +60,7 @@ class ClusterPatterns:
         if query == NOTHING or is_plain(query):
             return query
         with cluster_errors():
-            query, reason = self._validated_query(pattern)
+            [(query, reason)] = self._validated_queries([pattern])
         if reason:
             logger.warning("The pattern %r matches nothing: %s", pattern, reason)
         return {**NOTHING} if reason else query
@@ -73,6 +73,30 @@ class ClusterPatterns:
         if not patterns or not documents:
             return [set() for _ in documents]
         return self._with_retries(lambda: self._match(dict(patterns), documents))
+
+    def select(self, pattern: str, documents: Sequence[Document]) -> list[Document]:
+        """Give the documents that match a pattern, which need not be any set's."""
+        pairs = zip(documents, self.match({PREVIEW: pattern}, documents), strict=True)
+        return [document for document, specs in pairs if specs]
+
+    def past_limit(self, patterns: Mapping[str, str]) -> dict[str, str]:
+        """Give the cluster's reason for each spec whose pattern has too many clauses."""
+        specs = [s for s, p in patterns.items() if may_be_past_limit(self._rewrite(p, Target()))]
+        with cluster_errors():
+            found = self._validated_queries([patterns[spec] for spec in specs]) if specs else []
+        pairs = zip(specs, found, strict=True)
+        return {spec: reason for spec, (_, reason) in pairs if reason and is_past_limit(reason)}
+
+    def retry_refused(self) -> None:
+        """Offer the queries that the cluster has refused again, as its limits may have risen."""
+        with cluster_errors(), suppress(search.NotFoundError):
+            percolators, _ = self._index.describe()
+            if percolators:
+                delete_refused(self._client, percolators)
+
+    def index_name(self) -> str:
+        """Give the name of the index for the sets' queries, having made it if need be."""
+        return self._with_retries(lambda: self._current_layout(fresh=True)).percolators.name
 
     def distrust_mapping(self) -> None:
         """Have the next `match` look at the mapping, which may have changed or its alias moved."""
@@ -119,15 +143,17 @@ class ClusterPatterns:
             logger.warning("The pattern %r matches nothing: %s", pattern[:200], error)
             return {**NOTHING}
 
-    def _validated_query(self, pattern: str) -> tuple[Json, str | None]:
+    def _validated_queries(self, patterns: Sequence[str]) -> list[tuple[Json, str | None]]:
+        """Each pattern's query for the record index, and why it cannot run there, if so."""
         # The cluster's own default skips the fields that begin with `_`, and follows the mapping
         # as it grows. Only where it would search too much do we list the fields.
         records = self._index.records()
         target = Target()
         if records and not records.default_fields and _maps_unindexed_fields(records):
             target = Target(bare_fields(records.types))
-        query = self._rewrite(pattern, target)
-        return query, query_errors(self._client, self._record_index, [query])[0]
+        queries = [self._rewrite(pattern, target) for pattern in patterns]
+        reasons = query_errors(self._client, self._record_index, queries)
+        return list(zip(queries, reasons, strict=True))
 
     def _with_retries(self, work: Callable[[], T]) -> T:
         for attempt in range(_ATTEMPTS):
@@ -160,7 +186,9 @@ class ClusterPatterns:
                 queries = {
                     spec: self._rewrite(text, layout.target) for spec, text in patterns.items()
                 }
-                stored = self._stored = StoredQueries(self._client, layout, patterns, queries)
+                stored = StoredQueries(self._client, layout, patterns, queries)
+                if PREVIEW not in patterns:
+                    self._stored = stored
         return self._percolate(stored, parts)
 
     def _layout_for(self, documents: Sequence[Document]) -> tuple[Layout, list[Json]]:
@@ -187,21 +215,34 @@ class ClusterPatterns:
         return True
 
     def _percolate(self, stored: StoredQueries, documents: Sequence[Json]) -> list[set[str]]:
+        """Match documents; where the request is refused, match each half by itself."""
         try:
             return self._percolate_once(stored, documents)
-        except (search.RequestError, search.SerializationError) as error:
-            if isinstance(error, search.SerializationError) and all(map(self._is_json, documents)):
-                raise
-            fault = error
-        try:
-            self._percolate_once(stored, [{}])
-        except search.RequestError as error:  # so no document is to blame
-            raise Stale from error
-        if len(documents) == 1:
-            logger.warning("A record that cannot be indexed is in no set: %.500s", fault)
-            return [set()]
+        except (search.TransportError, search.SerializationError) as error:
+            if limit_of(error):
+                if len(documents) == 1:
+                    raise
+            else:
+                self._require_faulty_document(stored, documents, error)
+                if len(documents) == 1:
+                    logger.warning("A record that cannot be indexed is in no set: %.500s", error)
+                    return [set()]
         half = len(documents) // 2
         return self._percolate(stored, documents[:half]) + self._percolate(stored, documents[half:])
+
+    def _require_faulty_document(
+        self, stored: StoredQueries, documents: Sequence[Json], error: Exception
+    ) -> None:
+        """Raise an error again, or `Stale`, unless one of the documents has caused it."""
+        is_unsendable = isinstance(error, search.SerializationError) and not all(
+            map(self._is_json, documents)
+        )
+        if not (is_unsendable or isinstance(error, search.RequestError)):
+            raise error
+        try:
+            self._percolate_once(stored, [{}])
+        except search.RequestError as other:
+            raise Stale from other
 
     def _percolate_once(self, stored: StoredQueries, documents: Sequence[Json]) -> list[set[str]]:
         specs = stored.percolate(documents)

@@ -14,6 +14,7 @@ NOTHING: Json = {"match_none": {}}
 EMPTY_FIELD = "_oaiset.nothing"  # mapped where queries are stored, and in no document
 
 _MOST_CLAUSES = 1024
+_FEW = 16  # words
 _ON_MANY_FIELDS = ("query_string", "simple_query_string", "multi_match")
 _ON_ONE_FIELD = frozenset(
     ("term", "terms", "range", "prefix", "wildcard", "regexp", "fuzzy", "match", "match_phrase")
@@ -59,6 +60,11 @@ def is_plain(query: Json) -> bool:
     return len(text) < _MOST_CLAUSES and not any(
         "*" in leaf.field and not _is_everything(leaf) for leaf in _leaves(text)
     )
+
+
+def may_be_past_limit(query: Json) -> bool:
+    """Tell whether a query could have too many clauses for a cluster that lowers that limit."""
+    return not is_plain(query) or len(re.findall(r"\w+", query["query_string"]["query"])) > _FEW
 
 
 def rewrite(query: Json, target: Target) -> Json:

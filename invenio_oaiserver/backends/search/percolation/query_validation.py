@@ -5,7 +5,7 @@ from typing import Any
 
 from ....errors import UnavailableError
 from ....ledger.sql import chunks
-from ..failures import whole
+from ..failures import limit_in, whole, within_body_limit
 from .mappings import Json
 
 _BATCH = 200
@@ -13,18 +13,19 @@ _BATCH = 200
 
 def query_errors(client: Any, index: str, queries: Sequence[Json]) -> list[str | None]:
     """Return, for each query, why it cannot run on an index, or `None` if it can."""
-    found: list[str | None] = []
-    for batch in chunks(queries, _BATCH):
+
+    def send(batch: Sequence[Json]) -> list[str | None]:
         lines: list[Json] = []
         for query in batch:
             lines += [{}, {"query": query, "size": 0, "terminate_after": 1}]
-        found += map(_query_error, client.msearch(index=index, body=lines)["responses"])
-    return found
+        return [*map(_query_error, client.msearch(index=index, body=lines)["responses"])]
+
+    return [why for batch in chunks(queries, _BATCH) for why in within_body_limit(send, batch)]
 
 
 def is_past_limit(reason: str) -> bool:
     """Tell whether a query has more clauses or fields than the cluster allows."""
-    return any(sign in reason for sign in ("too_many_", "too many fields"))
+    return limit_in(reason) is not None
 
 
 def _query_error(response: Json) -> str | None:
@@ -39,6 +40,8 @@ def _query_error(response: Json) -> str | None:
     reason = f"{cause['type']}: {cause.get('reason')}"
     # Too many nested clauses come as status 500, and a closed index as 400.
     is_refusal = response["status"] == 400 and cause["type"] != "index_closed_exception"
-    if is_refusal or is_past_limit(reason):
+    if limit := limit_in(reason):
+        return f"{reason}; the setting is {limit}"
+    if is_refusal:
         return reason
     raise UnavailableError(f"The search cluster cannot answer: {reason}")

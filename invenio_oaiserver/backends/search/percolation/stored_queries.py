@@ -11,15 +11,21 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ....ledger.sql import CHUNK
 from ..failures import whole
-from .index import OWN, Layout, PercolatorIndex, Stale, digest
+from ..index_client import copies_segments
+from .index import OWN, Index, Layout, PercolatorIndex, Stale, digest
 from .mappings import Json
 from .query_rewrite import NOTHING, is_plain
 from .query_validation import query_errors
 
 logger = logging.getLogger(__name__)
 
+PREVIEW = ""
+"""Stands for the spec of a pattern that is only being tried."""
+
 _PAGE = 10_000
+_REFUSED = 0  # as the time of storing, for a query that was refused and so matches nothing
 _SPARE_SECONDS = 600  # how long a query outside this list is left to the process that stored it
 
 
@@ -31,7 +37,24 @@ def legacy_id(spec: str) -> str:
 def legacy_writes(layout: Layout, queries: Mapping[str, Json]) -> Iterator[tuple[Json, Json]]:
     if layout.percolators.types.get("query") == "percolator":
         for spec, query in queries.items():
-            yield {"index": {"_id": legacy_id(spec)}}, {"query": query}
+            if spec != PREVIEW:
+                yield {"index": {"_id": legacy_id(spec)}}, {"query": query}
+
+
+def delete_refused(client: Any, percolators: Index) -> None:
+    """Delete the stand-ins for refused queries, so that the queries are offered again."""
+    _delete(client, percolators, {"term": {f"{OWN}.stored": _REFUSED}})
+    client.indices.refresh(index=percolators.name)
+
+
+def _delete(client: Any, percolators: Index, query: Json) -> None:
+    client.delete_by_query(
+        index=percolators.name,
+        body={"query": query},
+        scroll_size=min(CHUNK, percolators.result_window),
+        conflicts="proceed",
+        ignore=409,
+    )
 
 
 class StoredQueries:
@@ -44,6 +67,8 @@ class StoredQueries:
         self.layout = layout
         self.patterns = patterns
         self._name = layout.percolators.name
+        is_lagging = copies_segments(layout.percolators.settings)
+        self._copies = {"preference": "_primary"} if is_lagging else {}
         self._queries: dict[str, Json] = {}
         self._specs = defaultdict[str, list[str]](list)
         for spec, query in queries.items():
@@ -55,7 +80,7 @@ class StoredQueries:
 
     def percolate(self, documents: Sequence[Json]) -> list[set[str]] | None:
         """Give the specs for each document, or `None` if a query is missing from the index."""
-        size = min(_PAGE, int(self.layout.percolators.settings.get("max_result_window", _PAGE)))
+        size = min(_PAGE, self.layout.percolators.result_window)
         specs: list[set[str]] = [set() for _ in documents]
         after: Json = {}
         while True:
@@ -97,7 +122,7 @@ class StoredQueries:
         checksum = {"checksum": {"sum": {"field": f"{OWN}.checksum"}}}
         stored = {"stored": {"filter": self._of_this_layout, "aggs": checksum | more}}
         body = body | {"aggs": {"all": {"global": {}, "aggs": stored}}}
-        response = whole(self._client.search(index=self._name, body=body))
+        response = whole(self._client.search(index=self._name, body=body, **self._copies))
         counts = response["aggregations"]["all"]["stored"]
         return response["hits"]["hits"], (counts["doc_count"], counts["checksum"]["value"]), counts
 
@@ -124,23 +149,22 @@ class StoredQueries:
             raise Stale
         for key, why in refused.items():
             logger.warning("The pattern of %r matches nothing: %s", self._specs[key], why)
-        index.bulk(self._name, (self._write(key, NOTHING) for key in refused))
-        spare = {
-            "filter": {"range": {f"{OWN}.stored": {"lt": int(time.time()) - _SPARE_SECONDS}}},
-            "must_not": {"ids": {"values": list(self._queries)}},
-        }
-        self._client.delete_by_query(
-            index=self._name, body={"query": {"bool": spare}}, conflicts="proceed", ignore=409
-        )
+        index.bulk(self._name, (self._write(key, NOTHING, _REFUSED) for key in refused))
+        if PREVIEW not in self.patterns:
+            spare = {
+                "filter": {"range": {f"{OWN}.stored": {"lt": int(time.time()) - _SPARE_SECONDS}}},
+                "must_not": {"ids": {"values": list(self._queries)}},
+            }
+            _delete(self._client, percolators, {"bool": spare})
         self._client.indices.refresh(index=self._name)
 
-    def _write(self, key: str, query: Json) -> tuple[Json, Json]:
+    def _write(self, key: str, query: Json, stored: int | None = None) -> tuple[Json, Json]:
         return {"index": {"_id": key}}, {
             OWN: {
                 "query": query,
                 "key": key,
                 "layout": self.layout.fingerprint,
                 "checksum": int(key[:8], 16),
-                "stored": int(time.time()),
+                "stored": int(time.time()) if stored is None else stored,
             }
         }
