@@ -43,7 +43,7 @@ def write_creators(resource: r.Resource) -> str:
 
 def _creators(resource: r.Resource) -> list[r.Agent]:
     """DataCite requires a creator, so a work with no author is cited by who is next to one."""
-    agents = [each for each in resource.agents if tidy(each.name)]
+    agents = [each for each in resource.agents if tidy(each.name) and not each.is_other_script]
     return (
         [each for each in agents if each.is_creator]
         or [each for each in agents if each.is_primary or _codes(each) & _EDITORS]
@@ -59,6 +59,8 @@ def write_contributors(resource: r.Resource) -> str:
     """Write ``contributors``. A creator is among them too if it has a role that they can name."""
     creators, written = set(_creators(resource)), []
     for agent in resource.agents:
+        if agent.is_other_script:  # DataCite would count it as one more person
+            continue
         known = (
             CONTRIBUTOR_TYPE_OF.get(x.code) or _TYPES.get(spelling(x.term)) for x in agent.roles
         )

@@ -73,8 +73,8 @@ def write_name(agent: r.Agent) -> str:
     """Write a ``name``. MODS tells creators from contributors by their roles alone."""
     if not (parts := _name_parts(agent)):
         return ""
-    roles = agent.roles
-    if agent.is_creator and not _is_creator(roles, agent.is_primary):
+    roles, is_primary = agent.roles, agent.is_primary and not agent.is_other_script
+    if agent.is_creator and not _is_creator(roles, is_primary):
         roles = (*roles, _CREATOR)
     elif not agent.is_creator and not roles:
         roles = (_CONTRIBUTOR,)
@@ -84,7 +84,7 @@ def write_name(agent: r.Agent) -> str:
         leaf("nameIdentifier", each.value and uri_of(each), attribute("type", each.scheme))
         for each in agent.identifiers
     )
-    usage = ' usage="primary"' if agent.is_primary else ""
+    usage = ' usage="primary"' if is_primary else ""
     kind = attribute("type", NAME_TYPES.get(agent.kind, ""))
     return branch("name", "".join(content), usage + kind + xml_lang(agent.language))
 

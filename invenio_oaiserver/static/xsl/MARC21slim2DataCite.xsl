@@ -13,7 +13,6 @@
   <xsl:import href="MARC21slimUtils.xsl"/>
   <xsl:output method="xml" encoding="UTF-8"/>
 
-  <xsl:variable name="author" select="'^((joint |co-?)?author|creator|artist|composer|photographer|cartographer|(.*/)?(aut|cre|art|cmp|pht|ctg|dis))\W*$'"/>
   <!-- MARC's codes for the most usual languages, each with its tag. Any other code is passed on. -->
   <xsl:variable name="tags" select="'ara=ar chi=zh cze=cs dan=da dut=nl eng=en fin=fi fre=fr ger=de gre=el heb=he hin=hi hun=hu ita=it
       jpn=ja kor=ko lat=la nor=no pol=pl por=pt rus=ru spa=es swe=sv tur=tr ukr=uk alb=sq arm=hy baq=eu bur=my geo=ka ice=is mac=mk mao=mi
@@ -45,10 +44,12 @@
     <xsl:variable name="fixed" select="string(key('tag', '008'))"/>
     <xsl:variable name="names" select="(key('tag', '100') | key('tag', '110') | key('tag', '111') | key('tag', '700') |
         key('tag', '710') | key('tag', '711') | key('tag', '720'))
-        [@tag != '880'][*[@code = 'a'][re:test(., '\w')]]
-        [@tag &lt; 700 or not(*/@code = 't' or *[@code = 'a'] = key('tag', '100')/*[@code = 'a'])]"/>
-    <xsl:variable name="authors" select="$names[@tag &lt; 700 or not(*[contains('ej4', @code)])
-        or *[contains('ej4', @code)][re:test(normalize-space(), $author, 'i')]]"/>
+        [@tag != '880' or starts-with(*[@code = '6'], '1') and not(../*[starts-with(@tag, '1')])][*[@code = 'a'][re:test(., '\w')]]
+        [@tag &lt; 700 or @tag = '880' or not(*/@code = 't' or *[@code = 'a'] = key('tag', '100')/*[@code = 'a'])]"/>
+    <xsl:variable name="verdicts">
+      <xsl:for-each select="$names"><xsl:value-of select="concat(' ', generate-id(), '=')"/><xsl:call-template name="is-creator"/></xsl:for-each>
+    </xsl:variable>
+    <xsl:variable name="authors" select="$names[contains($verdicts, concat(' ', generate-id(), '=yes'))]"/>
     <!-- With no author, the editors or the issuing body stand as creators. -->
     <xsl:variable name="creators" select="$authors | $names[not($authors)][not(*[@code = 'e'] = 'contributor')]"/>
     <xsl:variable name="contributors" select="$names[count(. | $creators) > count($creators)]"/>
@@ -72,6 +73,7 @@
         </creators>
         <titles>
           <xsl:for-each select="$titles">
+            <xsl:sort select="substring(concat(self::*[@tag = '880']/*[@code = '6'], @tag), 1, 3)"/>
             <title>
               <xsl:if test="position() > 1"><xsl:attribute name="titleType">AlternativeTitle</xsl:attribute></xsl:if>
               <xsl:call-template name="title"/>
@@ -204,7 +206,7 @@
 
   <xsl:template name="typed-name">
     <xsl:choose>
-      <xsl:when test="@tag = '100' or @tag = '700'"><xsl:attribute name="nameType">Personal</xsl:attribute></xsl:when>
+      <xsl:when test="@tag = '100' or @tag = '700' or @tag = '880' and starts-with(*[@code = '6'], '100')"><xsl:attribute name="nameType">Personal</xsl:attribute></xsl:when>
       <xsl:when test="@tag != '720'"><xsl:attribute name="nameType">Organizational</xsl:attribute></xsl:when>
     </xsl:choose>
     <xsl:call-template name="name"/>

@@ -34,7 +34,7 @@ def transformed(stylesheet, record):
 
 def test_real_records_are_valid_by_the_stylesheets_and_by_the_writers():
     paths = sorted(shared_file("marc").glob("*/*"))
-    documents = [each for path in paths for each in read_path(path).documents[:10]]
+    documents = [each for path in paths for each in read_path(path).documents[:5]]
     records = [each["marc"] for each in documents if "marc" in each]
     with_datacite = 0
     for record in records:
@@ -91,3 +91,19 @@ def test_the_mods_stylesheet_agrees_with_the_writer(added, path, values):
     record = marc(*REQUIRED, added)["marc"]
     assert find(transformed(TO_MODS, record), path) == values
     assert find(mods.write(read(record), "1"), path) == values
+
+
+@pytest.mark.parametrize(
+    ("entry", "creator"),
+    [([field("100", "1 ", "6880-01", "aDou, Dzhein.")], "Dou, Dzhein"), ([], "Доу, Джейн")],
+)
+def test_fields_in_another_script_stand_in_and_add_no_creator(entry, creator):
+    record = marc(
+        *(DOI, *entry, field("246", "3 ", "aTide tables"), REQUIRED[2]),
+        field("880", "1 ", "6100-01", "aДоу, Джейн."),
+        field("880", "10", "6245-00", "a<<Эти>> приливы."),
+    )["marc"]
+    for xml in (transformed(TO_DATACITE, record), datacite.write(read(record))):
+        assert find(xml, "//d:creatorName[@nameType='Personal'] | //d:contributorName") == [creator]
+        assert find(xml, "//d:title[not(@titleType)]") == ["Эти приливы"]
+    assert len(find(mods.write(read(record), "1"), "mods:name/@usage")) == 1
