@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from . import chart, growth, harvesting, peer, records, writing
+from . import chart, growth, harvesting, models, peer, records, writing
 from .figures import Figure, Rate, as_text, read_json, tables, write_csv, write_json
 from .harness import Bench
 
@@ -22,6 +22,9 @@ ROWS = {
     "import": writing.importing,
     "sets": writing.saving,
     "sets-search": partial(writing.saving, on_search=True),
+    "models-harvest": models.harvesting,
+    "models-commit": models.committing,
+    "models-sync": models.syncing,
     "memory": growth.memory,
     "crowd": harvesting.crowd,
     "help": writing.start_up,

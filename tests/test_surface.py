@@ -14,9 +14,11 @@ from invenio_oaiserver.standalone.home import OWN_SETTINGS
 DOCS = Path(__file__).parent.parent / "docs"
 
 NAMES = {
-    "": "InvenioOAIServer current_oaiserver __version__",
+    "": "InvenioOAIServer Resource current_oaiserver __version__",
     "admin": "OAISetModelView add_admin set_adminview",
-    "backends.base": "Backend",
+    "backends.base": """Backend Catalog Change Document ExposedRecord Item Position RecordRow
+        RecordTable Rendition Repository Selection Source Stamp Stored View""",
+    "backends.database": "DatabaseBackend",
     "errors": """OAIBadMetadataFormatError OAINoRecordsMatchError OAISetSpecUpdateError
         PatternError SetSpecError SettingError""",
     "ext": "InvenioOAIServer OAIServerState",
@@ -48,7 +50,7 @@ SETTINGS = """
     ABOUT ADMIN_EMAILS ADMIN_PASSWORD ALLOW_DELETED_DATA BACKEND BASE_TEMPLATE BASE_URL BROWSE
     CACHE_KEY CELERY_TASK_CHUNK_SIZE COMPRESSIONS CONTROL_NUMBER_FETCHER CREATED_KEY DELETED_RECORD
     DESCRIPTIONS EXTRA_FORMATS GETRECORD_FETCHER GRANULARITY ID_FETCHER ID_PREFIX LAST_UPDATE_KEY
-    HIDDEN_RECORDS PRIVATE_FIELDS
+    DELETION_LIMIT HIDDEN_RECORDS PRIVATE_FIELDS
     METADATA_FORMATS MIXED_GRANULARITY PAGE_SIZE PERCOLATOR_DEDICATED_INDEX PROTOCOL_VERSION
     QUERY_PARSER QUERY_PARSER_FIELDS QUERY_WALKERS RECORD_CLS RECORD_INDEX RECORD_SETS_FETCHER
     REGISTER_RECORD_SIGNALS REGISTER_SET_SIGNALS REPOSITORY_NAME RESUMPTION_TOKEN_EXPIRE_TIME RIGHTS

@@ -108,6 +108,12 @@ _RULES = {
     ),
     "GRANULARITY": _one_of(SECONDS, DAYS),
     "DELETED_RECORD": _one_of("persistent", "transient", "no"),
+    "DELETION_LIMIT": _optional(
+        _Rule(
+            "a share from 0 to 1, such as 0.25",
+            lambda value: type(value) in (int, float) and 0 <= value <= 1,
+        )
+    ),
     "PROTOCOL_VERSION": _one_of("2.0"),
     "SET_DEPARTURES": _optional(_SWITCH),
     "XSL_URL": _optional(_TEXT),

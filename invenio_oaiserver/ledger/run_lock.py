@@ -6,6 +6,7 @@ the kernel releases the lock of a process that is killed.
 
 import fcntl
 import os
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from enum import IntEnum
@@ -27,21 +28,26 @@ class Work(IntEnum):
 
     UPKEEP = 0
     STORING = 1
+    IMPORT = 2  # of one source, which is named
+    SCHEDULE = 3
 
 
 @contextmanager
-def try_lock(work: Work) -> Iterator[bool]:
-    """Take a lock if it is free, without waiting. Gives whether it was."""
-    with _lock_file(work) if is_sqlite() else _advisory_lock(work) as is_taken:
+def try_lock(work: Work, name: str = "") -> Iterator[bool]:
+    """Take a lock if it is free, without waiting. Gives whether it was.
+
+    Each ``name`` has a lock of its own. It becomes part of a file's name.
+    """
+    with _lock_file(work, name) if is_sqlite() else _advisory_lock(work, name) as is_taken:
         yield is_taken
 
 
 @contextmanager
-def _lock_file(work: Work) -> Iterator[bool]:
+def _lock_file(work: Work, name: str) -> Iterator[bool]:
     if not (path := sqlite_path()):  # no other process can reach a database in memory
         yield True
         return
-    descriptor = open_lock_file(f"{path}-oai{work.name.lower()}")
+    descriptor = open_lock_file(f"{path}-oai{work.name.lower()}{name and f'-{name}'}")
     try:
         is_taken = False
         with suppress(BlockingIOError):
@@ -54,11 +60,12 @@ def _lock_file(work: Work) -> Iterator[bool]:
 
 
 @contextmanager
-def _advisory_lock(work: Work) -> Iterator[bool]:
+def _advisory_lock(work: Work, name: str) -> Iterator[bool]:
+    key = FIRST_FREE_KEY + work + (zlib.crc32(name.encode()) << 8)
     # At a stricter level, the open transaction would keep a snapshot and hold up VACUUM.
     own = connection().engine.connect().execution_options(isolation_level="READ COMMITTED")
     try:
-        yield bool(own.execute(_TRY_LOCK, {"key": FIRST_FREE_KEY + work}).scalar())
+        yield bool(own.execute(_TRY_LOCK, {"key": key}).scalar())
     finally:
         with suppress(sa.exc.DBAPIError):  # if the connection is lost, so is the lock
             own.close()

@@ -164,7 +164,7 @@ def test_unusable_metadata_is_named(metadata, error, message):
         '<dim><field element="title">T</field>'
         '<field element="date" qualifier="issued">1999</field></dim>',
         '<thesis xmlns="urn:etd"><title>T</title>'
-        '<degree><level>2</level></degree><date>1999</date></thesis>',
+        "<degree><level>2</level></degree><date>1999</date></thesis>",
     ],
 )
 def test_dublin_core_is_found_in_other_formats(xml):

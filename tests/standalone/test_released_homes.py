@@ -6,10 +6,13 @@ Beside it is what a harvester got then: identifier, datestamp, sets and title.
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
+from tests.support.site import PREFIX
 from tests.support.standalone import Home
 
 HOMES = Path(__file__).parent / "homes"
@@ -27,3 +30,24 @@ def test_released_home_is_harvested_whole_and_goes_on_working(release, tmp_path)
     assert (home.names(set="picks"), home.deleted(set="fiction")) == (["sheet-1"], ["sample-7"])
     home.run("import", SAMPLE)
     assert (len(home.names()), len(home.names(set="fiction"))) == (13, 6)
+
+
+def renditions(folder):
+    """Each live item's stored XML, by its name and prefix."""
+    query = """SELECT identifier, prefix, body FROM oaiserver_rendition
+        JOIN oaiserver_item ON id = item_id WHERE NOT deleted"""
+    with closing(sqlite3.connect(folder / "oaiserver.sqlite")) as database:
+        return {(name.removeprefix(PREFIX), p): xml for name, p, xml in database.execute(query)}
+
+
+@pytest.mark.parametrize("settings", ["", 'OAISERVER_PRIVATE_FIELDS = ["880"]'])
+def test_upgrade_moves_the_datestamps_of_just_the_items_whose_bytes_change(settings, tmp_path):
+    shutil.copytree(HOMES / "6.1.0", tmp_path, dirs_exist_ok=True)
+    before, home = renditions(tmp_path), Home(tmp_path, settings)
+    stamps = home.stamps()
+    home.run("sync")
+    after = renditions(tmp_path)
+    changed = sorted({name for (name, prefix), xml in before.items() if after[name, prefix] != xml})
+    assert home.moved_since(stamps) == changed
+    assert len(changed) < 12
+    assert changed or not settings
