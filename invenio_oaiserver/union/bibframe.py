@@ -8,8 +8,15 @@ import re
 from collections.abc import Iterator, Sequence
 from urllib.parse import quote
 
+from ..crosswalks.marc.reading.agents import agent
+from ..crosswalks.marc.reading.fields import Field, tidy
+from ..crosswalks.marc.reading.identifiers import identifiers, is_own
+from ..crosswalks.marc.reading.types import languages
+from ..crosswalks.resource import Role
+from ..crosswalks.vocabularies.identifiers import uri_of
+from ..crosswalks.vocabularies.languages import marc_language
 from .graph import Node, iri
-from .marc_view import Field, MarcView
+from .marc_view import ADDED_NAMES, MAIN_NAMES, MarcView, name_in, numbers_in
 
 _CLASSES = {  # by the last two digits of a heading's tag
     "00": "bf:Person",
@@ -23,10 +30,10 @@ _CLASSES = {  # by the last two digits of a heading's tag
     "51": "bf:Place",
     "55": "bf:GenreForm",
 }
-_AGENTS = ("100", "110", "111", "700", "710", "711", "720")
-_IDENTIFIERS = {"010": "bf:Lccn", "020": "bf:Isbn", "022": "bf:Issn", "024": "bf:Identifier"}
+_AGENTS = (*MAIN_NAMES, *ADDED_NAMES)
+_AGENT_SCHEMES = ("orcid", "isni", "ror", "url")
+_IDENTIFIERS = {"lccn": "bf:Lccn", "isbn": "bf:Isbn", "issn": "bf:Issn", "doi": "bf:Doi"}
 _ACTIVITIES = {"0": "bf:Production", "2": "bf:Distribution", "3": "bf:Manufacture"}
-_CODE = re.compile("[a-z]{3}")
 _ADDRESS = re.compile(r"(?:\(uri\))?(https?://\S+)")
 
 
@@ -66,11 +73,11 @@ class GraphBuilder:
                 work.add("bf:relatedTo", [node])
             elif field.tag.startswith("6"):
                 work.add("bf:genreForm" if field.tag == "655" else "bf:subject", [node])
-            elif field.values("t"):  # another work, named by its author and title
+            elif field.first("t"):  # another work, named by its author and title
                 work.add("bf:relatedTo", [node])
             else:
-                work.add("bf:contribution", [_contribution(field, node)])
-        return (
+                work.add("bf:contribution", [_contribution(field, node, record)])
+        instance = (
             Node("bf:Instance", self._own_iri(record, "instance"))
             .add("bf:title", map(_title, record.fields("245", "246")))
             .add("bf:responsibilityStatement", _texts(record, "245", "c"))
@@ -78,9 +85,8 @@ class GraphBuilder:
             .add("bf:provisionActivity", _activities(record))
             .add("bf:extent", _labelled("bf:Extent", _texts(record, "300", "a")))
             .add("bf:identifiedBy", _identifiers(record))
-            .add("bf:electronicLocator", _addresses(record.fields("856"), "u"))
-            .add("bf:instanceOf", [work])
         )
+        return _with_addresses(instance, record).add("bf:instanceOf", [work])
 
     def _item(self, record: MarcView, instances: Sequence[MarcView]) -> Node:
         item, keys = Node("bf:Item", self._own_iri(record, "item")), record.keys
@@ -92,22 +98,22 @@ class GraphBuilder:
             item.add("bf:heldBy", [library.add("bf:code", [code])])
         runs = [text for tag in ("866", "867", "868") for text in _texts(record, tag, "a")]
         return (
-            item.add("bf:sublocation", _labelled("bf:Sublocation", _texts(record, "852", "c")))
+            _with_addresses(item, record)
+            .add("bf:sublocation", _labelled("bf:Sublocation", _texts(record, "852", "c")))
             .add("bf:shelfMark", _labelled("bf:ShelfMark", _texts(record, "852", "hijklm")))
             .add("bf:enumerationAndChronology", _labelled("bf:EnumerationAndChronology", runs))
             .add("bf:identifiedBy", _identifiers(record))
-            .add("bf:electronicLocator", _addresses(record.fields("856"), "u"))
         )
 
     def _authority(self, record: MarcView) -> Node:
         node = Node("madsrdf:Authority", self._own_iri(record, "authority"))
         for field, is_variant in record.names():
             if is_variant:
-                variant = Node("madsrdf:Variant").add("madsrdf:variantLabel", [field.text()])
+                variant = Node("madsrdf:Variant").add("madsrdf:variantLabel", [name_in(field)])
                 node.add("madsrdf:hasVariant", [variant])
             else:
                 node.type = _class_of(field)
-                node.add("madsrdf:authoritativeLabel", [field.text()])
+                node.add("madsrdf:authoritativeLabel", [name_in(field)])
         return node.add("bf:identifiedBy", _identifiers(record))
 
     def _headings(
@@ -116,14 +122,14 @@ class GraphBuilder:
         """A node for each heading, then one for each linked authority that no heading names."""
         undescribed = list(authorities)  # once each, or their blank nodes would repeat
         for field in record.headings():
-            numbers = field.numbers
-            if not (field.text() or numbers) or (field.tag in ("130", "240") and not numbers):
+            numbers = numbers_in(field)
+            if not (name_in(field) or numbers) or (field.tag in ("130", "240") and not numbers):
                 continue
-            node = Node(_class_of(field)).add("rdfs:label", [field.text()])
+            node = Node(_class_of(field)).add("rdfs:label", [name_in(field)])
             if numbers:
                 node.iri = self._iri(numbers[0], "authority")
                 others = (Node(None, self._iri(number, "authority")) for number in numbers[1:])
-                node.add("owl:sameAs", [*others, *_addresses([field], "0")])
+                node.add("owl:sameAs", [*others, *_addresses(field, "0")])
             for authority in [each for each in undescribed if each.keys.number in numbers]:
                 undescribed.remove(authority)
                 described = self._authority(authority)
@@ -142,11 +148,15 @@ def _before_fragment(text: str) -> str:
 
 
 def _class_of(heading: Field) -> str:
-    return "bf:Hub" if heading.values("t") else _CLASSES.get(heading.tag[1:], "bf:Topic")
+    return "bf:Hub" if heading.first("t") else _CLASSES.get(heading.tag[1:], "bf:Topic")
+
+
+def _values(field: Field, code: str) -> list[str]:
+    return [tidy(text) for text in field.all(code)]
 
 
 def _texts(record: MarcView, tag: str, codes: str) -> list[str]:
-    return [field.text(codes) for field in record.fields(tag)]
+    return [field.phrase(codes) for field in record.fields(tag)]
 
 
 def _labelled(kind: str, labels: Sequence[str]) -> list[Node]:
@@ -156,30 +166,32 @@ def _labelled(kind: str, labels: Sequence[str]) -> list[Node]:
 def _title(field: Field) -> Node:
     return (
         Node("bf:VariantTitle" if field.tag == "246" else "bf:Title")
-        .add("bf:mainTitle", field.values("a"))
-        .add("bf:subtitle", field.values("b"))
-        .add("bf:partNumber", field.values("n"))
-        .add("bf:partName", field.values("p"))
+        .add("bf:mainTitle", _values(field, "a"))
+        .add("bf:subtitle", _values(field, "b"))
+        .add("bf:partNumber", _values(field, "n"))
+        .add("bf:partName", _values(field, "p"))
     )
 
 
-def _contribution(field: Field, agent: Node) -> Node:
-    codes = filter(_CODE.fullmatch, field.values("4"))
+def _contribution(field: Field, node: Node, record: MarcView) -> Node:
+    named = agent(field, record.grouped)
+    uris = (uri_of(each) for each in named.identifiers if each.scheme in _AGENT_SCHEMES)
+    node.add("owl:sameAs", (Node(None, iri(uri)) for uri in uris))
+    is_primary = field is next(iter(record.fields(*MAIN_NAMES)), None)
     return (
-        Node("bf:PrimaryContribution" if field.tag.startswith("1") else "bf:Contribution")
-        .add("bf:agent", [agent])
-        .add(
-            "bf:role",
-            (Node("bf:Role", f"http://id.loc.gov/vocabulary/relators/{c}") for c in codes),
-        )
-        .add("bf:role", _labelled("bf:Role", field.values("j" if field.tag[1:] == "11" else "e")))
+        Node("bf:PrimaryContribution" if is_primary else "bf:Contribution")
+        .add("bf:agent", [node])
+        .add("bf:role", map(_role, named.roles))
     )
+
+
+def _role(role: Role) -> Node:
+    uri = f"http://id.loc.gov/vocabulary/relators/{role.code}" if role.code else None
+    return Node("bf:Role", uri).add("rdfs:label", [role.term])
 
 
 def _languages(record: MarcView) -> Iterator[Node]:
-    # Older records run several codes together. With a second indicator of 7 they are not MARC's.
-    runs = [run for f in record.fields("041") if f.ind2 != "7" for run in f.values("ad")]
-    for code in _CODE.findall(" ".join([record.control("008")[35:38], *runs])):
+    for code in filter(None, map(marc_language, languages(record.grouped))):
         yield Node("bf:Language", f"http://id.loc.gov/vocabulary/languages/{code}")
 
 
@@ -189,23 +201,31 @@ def _activities(record: MarcView) -> Iterator[Node]:
         if function != "4":  # a copyright date
             yield (
                 Node(_ACTIVITIES.get(function, "bf:Publication"))
-                .add("bf:place", _labelled("bf:Place", field.values("a")))
-                .add("bf:agent", _labelled("bf:Agent", field.values("b")))
-                .add("bf:date", field.values("c"))
+                .add("bf:place", _labelled("bf:Place", _values(field, "a")))
+                .add("bf:agent", _labelled("bf:Agent", _values(field, "b")))
+                .add("bf:date", _values(field, "c"))
             )
 
 
 def _identifiers(record: MarcView) -> Iterator[Node]:
     if record.keys.number:
         yield Node("bf:Local").add("rdf:value", [record.keys.number])
-    for field in record.fields(*_IDENTIFIERS):
-        kind = "bf:Doi" if field.text("2").lower() == "doi" else _IDENTIFIERS[field.tag[:3]]
-        for value in field.values("a"):
-            number = re.split(r"[ (]", value)[0] if kind == "bf:Isbn" else value
-            yield Node(kind).add("rdf:value", [number])
+    for each in identifiers(record.grouped):
+        yield Node(_IDENTIFIERS.get(each.scheme, "bf:Identifier")).add("rdf:value", [each.value])
 
 
-def _addresses(fields: Sequence[Field], code: str) -> list[Node]:
-    texts = (text.strip() for field in fields for each, text in field.subfields if each == code)
-    found = (_ADDRESS.fullmatch(text.rstrip(".") if code == "0" else text) for text in texts)
-    return [Node(None, iri(address[1])) for address in found if address]
+def _with_addresses(node: Node, record: MarcView) -> Node:
+    """Add the record's own addresses, and apart from them those of related things or parts."""
+    for field in record.fields("856"):
+        addresses = _addresses(field, "u")
+        if is_own(field):
+            node.add("bf:electronicLocator", addresses)
+        elif addresses:
+            related = Node("bf:SupplementaryContent").add("rdfs:label", [field.phrase("3y")])
+            node.add("bf:supplementaryContent", [related.add("bf:electronicLocator", addresses)])
+    return node
+
+
+def _addresses(field: Field, code: str) -> list[Node]:
+    texts = (text.rstrip(".") if code == "0" else text for text in field.all(code))
+    return [Node(None, iri(found[1])) for found in map(_ADDRESS.fullmatch, texts) if found]

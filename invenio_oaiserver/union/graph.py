@@ -1,5 +1,6 @@
 """An RDF graph as a tree of nodes, written as RDF/XML or JSON-LD."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -29,8 +30,10 @@ class Node:
     properties: dict[str, list["Node | str"]] = field(default_factory=dict)
 
     def add(self, name: str, values: Iterable["Node | str"]) -> "Node":
-        """State values of a property, leaving out empty and repeated ones."""
+        """State values of a property, with texts in NFC, leaving out empty and repeated ones."""
         for value in values:
+            if isinstance(value, str):
+                value = unicodedata.normalize("NFC", value)
             if value and value not in self.properties.get(name, ()):
                 self.properties.setdefault(name, []).append(value)
         return self

@@ -52,7 +52,7 @@ class MarcShape:
             number
             for field in self._marc.get("fields") or ()
             for tag, content in field.items()
-            if is_heading(tag, kind)
+            if is_heading(_linked_tag(content) if tag == "880" else tag, kind)
             for number in _subfields(content, "0")
         ]
 
@@ -62,6 +62,11 @@ class MarcShape:
 
     def _contents(self, tag: str) -> Iterator[Any]:
         return (field[tag] for field in self._marc.get("fields") or () if tag in field)
+
+
+def _linked_tag(content: object) -> str:
+    """The tag of the field that an 880 gives in another script."""
+    return "".join(map(str, _subfields(content, "6")[:1])).strip()[:3]
 
 
 def _subfields(content: object, code: str) -> list[str]:
