@@ -14,8 +14,8 @@ from alembic.config import Config
 from alembic.runtime.environment import EnvironmentContext
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from invenio_db import db
 
+from ..core.database import db
 from ..errors import OAIServerError, SettingError
 
 _BUSY_SECONDS = 300
