@@ -2,6 +2,7 @@ import pytest
 from lxml import etree
 
 from invenio_oaiserver.core.xmltext import parse
+from invenio_oaiserver.privacy import privacy_of
 from tests.support.formats import BOOK, field, find, marc, render
 
 
@@ -70,7 +71,8 @@ def test_titles_lose_only_isbd_punctuation(subfields, title):
     ],
 )
 def test_fields_map_to_their_elements(fields, name, values):
-    assert find(render("oai_dc", marc(*fields)), f"dc:{name}") == values
+    public = privacy_of({}).public(marc(*fields))
+    assert find(render("oai_dc", public), f"dc:{name}") == values
 
 
 @pytest.mark.parametrize(
