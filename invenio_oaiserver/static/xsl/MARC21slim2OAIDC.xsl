@@ -63,19 +63,13 @@
         <xsl:with-param name="element" select="'subject'"/>
       </xsl:apply-templates>
 
-      <xsl:apply-templates mode="m:line" select="(key('tag', '541') | key('tag', '561') | key('tag', '583'))
-          [@ind1 != '0' or $private-notes = 'yes'] |
-          key('tag', '500') | key('tag', '501') | key('tag', '502') | key('tag', '504') |
-          key('tag', '505') | key('tag', '507') | key('tag', '508') | key('tag', '510') |
-          key('tag', '511') | key('tag', '513') | key('tag', '514') | key('tag', '515') |
-          key('tag', '516') | key('tag', '518') | key('tag', '520') | key('tag', '521') |
-          key('tag', '524') | key('tag', '525') | key('tag', '526') | key('tag', '532') |
-          key('tag', '533') | key('tag', '535') | key('tag', '536') | key('tag', '538') |
-          key('tag', '544') | key('tag', '545') | key('tag', '546') | key('tag', '547') |
-          key('tag', '550') | key('tag', '552') | key('tag', '555') | key('tag', '556') |
-          key('tag', '562') | key('tag', '563') | key('tag', '565') | key('tag', '567') |
-          key('tag', '580') | key('tag', '581') | key('tag', '584') | key('tag', '585') |
-          key('tag', '586') | key('tag', '588') | key('tag', '590')">
+      <xsl:variable name="private" select="(key('tag', '541') | key('tag', '561') | key('tag', '583'))
+          [@ind1 = '0' and $private-notes != 'yes']"/>
+      <xsl:apply-templates mode="m:line" select="m:datafield[contains('
+          500 501 502 504 505 507 508 510 511 513 514 515 516 518 520 521 524 525 526 532 533 535 536
+          538 541 544 545 546 547 550 552 555 556 561 562 563 565 567 580 581 583 584 585 586 588 590 ',
+          concat(' ', substring(concat(normalize-space(self::*[@tag = '880']/*[@code = '6']), @tag), 1, 3), ' '))]
+          [count(. | $private) > count($private)]">
         <xsl:with-param name="element" select="'description'"/>
         <xsl:with-param name="except" select="'0125678x'"/>
         <xsl:with-param name="end" select="'keep'"/>
@@ -119,11 +113,9 @@
         <xsl:call-template name="m:languages"/>
       </xsl:for-each>
 
-      <xsl:apply-templates mode="m:line" select="key('tag', '440') | key('tag', '490') | key('tag', '530') | key('tag', '760') |
-          key('tag', '762') | key('tag', '765') | key('tag', '767') | key('tag', '770') |
-          key('tag', '772') | key('tag', '773') | key('tag', '774') | key('tag', '775') |
-          key('tag', '776') | key('tag', '777') | key('tag', '780') | key('tag', '785') |
-          key('tag', '787') | key('tag', '830')">
+      <xsl:apply-templates mode="m:line" select="m:datafield[contains('
+          440 490 530 760 762 765 767 770 772 773 774 775 776 777 780 785 787 830 ',
+          concat(' ', substring(concat(normalize-space(self::*[@tag = '880']/*[@code = '6']), @tag), 1, 3), ' '))]">
         <xsl:with-param name="element" select="'relation'"/>
         <xsl:with-param name="codes" select="'agnopstuv'"/>
       </xsl:apply-templates>
@@ -132,14 +124,14 @@
         <xsl:with-param name="end" select="'verbatim'"/>
       </xsl:apply-templates>
 
-      <xsl:variable name="hierarchies" select="key('tag', '662') | key('tag', '752')"/>
-      <xsl:for-each select="($hierarchies | key('tag', '522') | key('tag', '648') | key('tag', '651') | key('tag', '751'))
-          [*[@code = 'a'][normalize-space()]]">
+      <xsl:for-each select="m:datafield[*[@code = 'a'][normalize-space()]][contains(' 522 648 651 662 751 752 ',
+          concat(' ', substring(concat(normalize-space(self::*[@tag = '880']/*[@code = '6']), @tag), 1, 3), ' '))]">
+        <xsl:variable name="tag" select="substring(concat(normalize-space(self::*[@tag = '880']/*[@code = '6']), @tag), 1, 3)"/>
         <xsl:apply-templates mode="m:line" select=".">
           <xsl:with-param name="element" select="'coverage'"/>
           <xsl:with-param name="codes" select="'abcdfghvxyz'"/>
           <xsl:with-param name="dividers">
-            <xsl:if test="count(. | $hierarchies) = count($hierarchies)">abcdfgh</xsl:if>
+            <xsl:if test="$tag = '662' or $tag = '752'">abcdfgh</xsl:if>
             <xsl:text>vxyz</xsl:text>
           </xsl:with-param>
         </xsl:apply-templates>
