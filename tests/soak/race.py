@@ -10,7 +10,7 @@ from http.client import HTTPException
 
 import click
 
-from tests.soak.plant import Plant
+from tests.soak.site import SoakSite
 from tests.support.data import SHARED_DATA
 from tests.support.mirror import Mirror
 from tests.support.programs import UnavailableError
@@ -47,8 +47,8 @@ class Harvesting(threading.Thread):
             time.sleep(0.1)
 
 
-def settle(plant, harvesters):
-    """Wait, with no command, for the pending work and then for a whole harvest. Give what fails."""
+def wait_until_quiet(site, harvesters):
+    """Wait for the pending work and then for a whole harvest. Return what did not end."""
     deadline = time.monotonic() + SETTLING_SECONDS
 
     def wait_for(condition):
@@ -57,8 +57,12 @@ def settle(plant, harvesters):
         return is_met
 
     time.sleep(1)  # a killed writer's commit may still be on its way
-    if not wait_for(lambda: not plant.pending()):
-        return [f"Jobs are left: {Counter(plant.pending())}"]
+    if not wait_for(lambda: not site.pending()):
+        return [f"Jobs are left: {Counter(site.pending())}"]
+    for _ in range(2 if site.has_index else 0):  # the first may have begun before the last fault
+        earlier = (None, site.last_run())
+        if not wait_for(lambda earlier=earlier: site.last_run() not in earlier):
+            return ["The reconciler does not end a run."]
     goals = [(each, each.counts["harvests"] + 2) for each in harvesters]
     if not wait_for(lambda: all(each.counts["harvests"] >= goal for each, goal in goals)):
         return ["A harvest does not end."]
@@ -73,23 +77,23 @@ def differences(expected, found, label):
     }
 
 
-def soak(kind, rounds, seed, has_lock):
+def soak(kind, rounds, seed, has_lock, word):
     """Run on one kind of site, print the result, and tell whether all was right."""
     chance, wrong, problems = random.Random(seed), {}, []
-    with Plant(kind, chance, has_lock) as plant:
-        plant.start()
-        harvesters = whole, of_set = [Harvesting(plant.web.harvester, s) for s in (None, "a")]
+    with SoakSite(kind, chance, has_lock) as site:
+        site.start()
+        harvesters = whole, of_set = [Harvesting(site.web.harvester, s) for s in (None, "a")]
         for each in harvesters:
             each.start()
         for _ in range(rounds):
             for _ in range(FAULTS_IN_A_ROUND):
                 for _ in range(chance.randint(10, 30)):
-                    plant.keep_writing()
+                    site.keep_writing()
                     time.sleep(0.1)
-                plant.disturb()
-            plant.stop_writers()
-            problems += settle(plant, harvesters)
-            expected, tags = plant.records()
+                site.disturb(word)
+            site.stop_writers()
+            problems += wait_until_quiet(site, harvesters)
+            expected, tags = site.records()
             inside = {name: held for name, held in expected.items() if {"a", "a:b"} & {*held[1]}}
             wrong |= differences(expected, whole.copy, "whole copy")
             wrong |= differences(inside, of_set.copy, "copy of one set")
@@ -97,14 +101,14 @@ def soak(kind, rounds, seed, has_lock):
         for each in harvesters:
             each.is_wanted = False
             each.join()
-        plant.note_tracebacks(plant.web)
+        site.note_tracebacks(site.web)
     invalid = whole.invalid + of_set.invalid
-    problems += plant.tracebacks + ([] if expected else ["No record was written."])
+    problems += site.tracebacks + ([] if expected else ["No record was written."])
     names = {name for _, name in wrong}
     click.echo(
         f"{kind}: {len(names):,} wrong of {len(expected):,} records, {len(invalid)} invalid pages"
     )
-    for counts in (whole.counts + of_set.counts, plant.events):
+    for counts in (whole.counts + of_set.counts, site.events):
         click.echo("  " + ", ".join(f"{name}: {n:,}" for name, n in sorted(counts.items())))
     for line in [*list(wrong.values())[:5], *invalid[:5], *problems[:5]]:
         click.echo(f"  ! {line}")
@@ -122,11 +126,12 @@ def soak(kind, rounds, seed, has_lock):
 )
 @click.option("--seed", default=1, show_default=True, help="Of the records and the faults.")
 @click.option("--without-lock", is_flag=True, help="Take out the commit lock, to see it fail.")
-def main(kinds, rounds, seed, without_lock):
+@click.option("--faults", "word", default="", help="Only those with this word in their name.")
+def main(kinds, rounds, seed, without_lock, word):
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the servers are stopped
     if not (SHARED_DATA / "schemas").is_dir():
         click.echo("The official schemas are absent, so pages need only be well-formed.")
-    results = [soak(kind, rounds, seed, not without_lock) for kind in kinds or KINDS]
+    results = [soak(kind, rounds, seed, not without_lock, word) for kind in kinds or KINDS]
     sys.exit(not all(results))
 
 

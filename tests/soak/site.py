@@ -9,9 +9,11 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import click
 import sqlalchemy as sa
 
 from tests.soak.editor import COLOURS
+from tests.soak.index_faults import IndexFaults
 from tests.support.programs import OAISERVER, Program, WebServer, oaiserver_after
 from tests.support.services import Postgres, Redis, SearchServer, search_engine
 from tests.support.site import PREFIX
@@ -25,7 +27,7 @@ vars(lock).update(WITHOUT_LOCK)
 """
 
 
-class Plant(ExitStack):
+class SoakSite(ExitStack):
     """``kind`` is "sqlite", with no broker; or "postgresql" or "search", with Celery workers."""
 
     def __init__(self, kind, chance, has_lock):
@@ -33,7 +35,7 @@ class Plant(ExitStack):
         self._kind, self._chance, self._has_lock = kind, chance, has_lock
         self.events, self.tracebacks = Counter(), []
         self._services, self._workers, self._writers = {}, [], {}
-        self._numbers = 0
+        self._numbers, self._index_faults = 0, {}
 
     def start(self):
         self._home = Path(self.enter_context(TemporaryDirectory(prefix="oaiserver-soak-")))
@@ -45,6 +47,7 @@ class Plant(ExitStack):
             broker = self._service("Redis", Redis())
         if self._kind == "search":
             hosts = self._service("search server", SearchServer(search_engine()))
+            self._index_faults = IndexFaults(hosts).by_name()
         self._environment = {
             "PYTHONPATH": Path.cwd(),
             "SQLALCHEMY_DATABASE_URI": uri,
@@ -84,8 +87,8 @@ class Plant(ExitStack):
         while self._writers:
             self._retire(self._writers.popitem()[1])
 
-    def disturb(self):
-        """Do one bad thing, and bring back what it ended."""
+    def disturb(self, word):
+        """Cause one of the faults that have a word in their name, and bring back what it ended."""
         faults = {
             "writers killed": (3, lambda: self._any(self._writers.values()).kill()),
             "writers frozen": (6, self._freeze_writers),
@@ -97,6 +100,11 @@ class Plant(ExitStack):
             faults["Celery workers killed"] = (1, lambda: _crash(self._any(self._workers)))
         for name, service in self._services.items():
             faults[f"{name} killed"] = (1, lambda service=service: self._crash_service(service))
+        faults |= {name: (1, fault) for name, fault in self._index_faults.items()}
+        named = {name: fault for name, fault in faults.items() if word in name}
+        if not named:
+            raise click.UsageError(f"No fault has {word!r} in its name: {', '.join(faults)}")
+        faults = named
         # The one that is furthest behind its share, so that a short run has them all.
         name = min(faults, key=lambda n: (self.events[n] + self._chance.random()) / faults[n][0])
         faults[name][1]()
@@ -109,6 +117,16 @@ class Plant(ExitStack):
     def pending(self):
         """Why each job that is left last failed, or None."""
         return [error for (error,) in self._query("SELECT error FROM oaiserver_outbox")]
+
+    def last_run(self):
+        """When the reconciler last ended a run on a whole index; None if there is no such run."""
+        [(text,)] = self._query("SELECT CAST(progress AS TEXT) FROM oaiserver_state")
+        progress = json.loads(text or "null") or {}
+        return progress["ran"] if progress.get("indices") and not progress["missing"] else None
+
+    @property
+    def has_index(self):
+        return self._kind == "search"
 
     def records(self):
         """The title and sets that each record should have, and its own ``_oai.sets``."""
