@@ -21,10 +21,11 @@ _LIMITS_BY_SIGN = {
     **dict.fromkeys(("maxClauseCount", "matches too many fields"), CLAUSE_LIMIT),
 }
 _DENIED = (401, 403)
+_GRANT = "Check the credentials in SEARCH_HOSTS, and give that user the permission."
 
 
 class ForbiddenError(UnavailableError):
-    """A secured cluster denies a request. The message has the permission, as the cluster put it."""
+    """The cluster denies a request. The message names the missing permission, or the block."""
 
 
 class LimitError(SettingError):
@@ -62,12 +63,12 @@ def cluster_errors() -> Iterator[None]:
             raise LimitError(
                 f"A request is past the search cluster's limit {limit}; raise that setting."
             ) from error
-        if status in _DENIED and kind != "cluster_block_exception":
+        if status in _DENIED:
             cause = details.get("error") if isinstance(details, dict) else None
             reason = cause.get("reason") if isinstance(cause, dict) else cause
+            advice = "Lift the block." if kind == "cluster_block_exception" else _GRANT
             raise ForbiddenError(
-                f"The search cluster denies a request ({status}): {reason or kind}. Check the"
-                " credentials in SEARCH_HOSTS, and give that user the permission."
+                f"The search cluster denies a request ({status}): {reason or kind}. {advice}"
             ) from error
         if is_temporary(status) or kind in ("cluster_block_exception", "index_closed_exception"):
             raise UnavailableError(f"The search cluster cannot answer: {kind or status}") from error

@@ -53,6 +53,15 @@ def test_harvest_that_begins_before_the_index_is_whole_gets_the_rest_later(host,
     assert host.names(until=LONG_AGO) == NAMES[:present]
 
 
+def test_index_that_is_read_only_can_be_harvested(host):
+    fill(host, NAMES)
+    host.cluster.indices.put_settings(index=host.index, body={"blocks.read_only": True})
+    try:
+        assert host.names() == NAMES
+    finally:
+        host.cluster.indices.put_settings(index=host.index, body={"blocks.read_only": None})
+
+
 def test_change_under_the_same_date_reaches_a_harvester(host):
     fill(host, ["a", "b"])
     mirror = Mirror(host)
