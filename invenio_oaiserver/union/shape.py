@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any
 
 from ..core.items import Document
+from ..crosswalks.documents import marc_of
 from ..crosswalks.marc.marcxml import Marc
-from ..formats.shapes import kind_of, marc_of
+from ..crosswalks.marc.plain_fields import kind_of
 
 
 def is_heading(tag: str, kind: str | None) -> bool:
