@@ -1,31 +1,39 @@
-"""``oaiserver check``: test an endpoint against the specification."""
+"""``oaiserver check``: test an endpoint against the specification and an aggregator's rules."""
 
 import json
 import sys
 import time
-from typing import TYPE_CHECKING
 
 import click
 
 from ..errors import OAIServerError
-from .context import plain
-
-if TYPE_CHECKING:
-    from ..conformance import Report
-
-_COLOURS = {"failure": "red", "warning": "yellow"}
+from . import check_output
 
 
 @click.command()
 @click.argument("url")
+@click.option(
+    "--for",
+    "aggregator",
+    type=click.Choice(["openaire", "base", "dpla", "europeana"], case_sensitive=False),
+    help="Also test the records against this aggregator's rules.",
+)
+@click.option("--set", "set_spec", metavar="SPEC", help="With --for: test the records of this set.")
+@click.option("--all", "whole", is_flag=True, help="With --for: test every record, not a sample.")
 @click.option("--json", "as_json", is_flag=True, help="Print the report as JSON.")
-def check(url: str, as_json: bool) -> None:
-    """Test any OAI-PMH endpoint against the specification.
+def check(
+    url: str, aggregator: str | None, set_spec: str | None, whole: bool, as_json: bool
+) -> None:
+    """Test any OAI-PMH endpoint against the specification, and an aggregator's rules.
 
-    URL is the base URL that harvesters use. The exit status is 1 if a rule is broken.
+    URL is the base URL that harvesters use. The exit status is 1 if a rule is broken; with --for,
+    only if that would block the aggregator.
     """
-    from ..conformance import HttpClient, check_endpoint  # keeps `oaiserver --help` quick
+    # Imported here, to keep `oaiserver --help` quick.
+    from ..conformance import HttpClient, check_endpoint, check_for_aggregator
 
+    if aggregator is None and (set_spec or whole):
+        raise click.UsageError("--set and --all choose the records for --for; give that too.")
     try:
         client = HttpClient(url, _wait)
     except OAIServerError as error:
@@ -33,42 +41,29 @@ def check(url: str, as_json: bool) -> None:
     if sys.stderr.isatty():
         click.echo(f"Checking {url} ...", err=True)
     with client:
-        report = check_endpoint(client)
-    (_print_json if as_json else _print_text)(report)
-    sys.exit(1 if report.count("failure") else 0)
+        protocol = check_endpoint(client)
+        records = None
+        if aggregator:
+            records = check_for_aggregator(client, protocol, aggregator, set_spec, whole, _progress)
+    passed = not (records.count("blocking") if records else protocol.count("failure"))
+    if as_json:
+        report = {"url": url, "passed": passed, "requests": client.requests}
+        report |= check_output.protocol_json(protocol)
+        if records:
+            report["aggregator"] = check_output.aggregator_json(records)
+        click.echo(json.dumps(report, indent=2))
+    else:
+        check_output.print_protocol(protocol)
+        if records:
+            check_output.print_aggregator(records)
+    sys.exit(0 if passed else 1)
 
 
 def _wait(seconds: float) -> None:
-    click.echo(f"The server is busy; waiting {seconds:.0f} s, as it asks.", err=True)
+    click.echo(f"The server is busy or did not answer; waiting {seconds:.0f} s.", err=True)
     time.sleep(seconds)
 
 
-def _print_json(report: "Report") -> None:
-    findings = [
-        {
-            "level": finding.level,
-            "rule": finding.rule.slug,
-            "section": finding.rule.section,
-            "requirement": finding.rule.text,
-            "request": finding.request,
-            "detail": finding.detail,
-        }
-        for finding in report.findings
-    ]
-    summary = {"url": report.url, "passed": not report.count("failure")}
-    details = {"requests": report.requests, "findings": findings, "notes": report.notes}
-    click.echo(json.dumps(summary | details, indent=2))
-
-
-def _print_text(report: "Report") -> None:
-    for finding in sorted(report.findings, key=lambda each: (each.level, each.rule.slug)):
-        rule = finding.rule
-        level = click.style(finding.level.upper(), fg=_COLOURS[finding.level], bold=True)
-        click.echo(f"{level} {rule.slug} (section {rule.section}): {rule.text}")
-        click.echo(f"  {plain(finding.request)}\n  {plain(finding.detail)}\n")
-    for note in report.notes:
-        click.echo(note)
-    counts = {"failure": report.count("failure"), "warning": report.count("warning")}
-    counts["request"] = report.requests
-    totals = ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
-    click.echo(f"{report.url} {'failed' if counts['failure'] else 'passed'}: {totals}.")
+def _progress(records: int) -> None:
+    if records % 10_000 == 0 and sys.stderr.isatty():
+        click.echo(f"{records:,} records ...", err=True)

@@ -105,8 +105,8 @@ class Checker:
             detail = f"asked for the encoding {encoding}, got {received.encoding}"
             self.fail(Rule.COMPRESSION, request, detail)
         try:
-            root = _parse_body(received)
-        except _UnreadableError as error:
+            root = parse_body(received)
+        except UnreadableError as error:
             rule, detail = error.args
             if received.status != 200:
                 rule, detail = Rule.POST if post else Rule.HTTP_STATUS, f"status {received.status}"
@@ -123,26 +123,27 @@ class Checker:
                 self.fail(Rule.XML, request, f"the encoding is given as {charset!r}")
         if next(root.iter(etree.Entity), None) is not None:
             self.fail(Rule.XML, request, "it uses an entity that XML does not predefine")
-        return Response(request, root, http_date(received.headers.get("Date", "")))
+        return Response(request, root, http_date(received.headers.get("Date", "")), received.url)
 
 
-class _UnreadableError(Exception):
+class UnreadableError(Exception):
     """A body is no OAI-PMH document. The arguments are the rule and the detail."""
 
 
-def _parse_body(received: HttpResponse) -> etree._Element:
+def parse_body(received: HttpResponse) -> etree._Element:
+    """Return the OAI-PMH element of a response."""
     try:
         body = received.unpacked()
     except zlib.error as error:
-        raise _UnreadableError(Rule.COMPRESSION, f"bad {received.encoding}: {error}") from None
+        raise UnreadableError(Rule.COMPRESSION, f"bad {received.encoding}: {error}") from None
     if _WEB_PAGE.match(body):
-        raise _UnreadableError(
+        raise UnreadableError(
             Rule.ROOT, "this is a web page; a base URL often ends in /oai2d, /oai or /oai/request"
         )
     try:
         root = parse(body)
     except etree.XMLSyntaxError as error:
-        raise _UnreadableError(Rule.XML, error.msg) from None
+        raise UnreadableError(Rule.XML, error.msg) from None
     if root.tag != f"{{{NS_OAIPMH}}}OAI-PMH":
-        raise _UnreadableError(Rule.ROOT, f"the root element is {root.tag!r}")
+        raise UnreadableError(Rule.ROOT, f"the root element is {root.tag!r}")
     return root

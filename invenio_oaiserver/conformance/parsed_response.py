@@ -76,6 +76,7 @@ class Response:
     request: str
     root: etree._Element
     http_date: datetime | None
+    url: str  # that answered, after any redirects
 
     @property
     def date(self) -> str:

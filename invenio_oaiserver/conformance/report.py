@@ -27,6 +27,7 @@ class Report:
 
     url: str
     requests: int = 0
+    identified: bool = False  # whether Identify described a repository
     findings: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 

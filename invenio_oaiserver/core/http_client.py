@@ -61,6 +61,7 @@ class HttpResponse:
     status: int
     headers: Message
     body: bytes
+    url: str = ""  # that answered, after any redirects
     moved_to: str | None = None  # the target of a permanent redirect on the way
 
     @property
@@ -160,7 +161,7 @@ class HttpClient:
                 form = None if received.status == 303 else form
                 moved_to = url.partition("?")[0] if received.status in {301, 308} else moved_to
             elif delay is None:
-                return replace(received, moved_to=moved_to)
+                return replace(received, url=url, moved_to=moved_to)
         if delay is not None:
             raise BusyError(f"still busy after {ATTEMPTS} attempts")
         raise RedirectError(f"redirected {ATTEMPTS} times")

@@ -59,6 +59,7 @@ class Repository:
     page_size: int = 4
     url: str = ""
     used_tokens: set[str] = field(default_factory=set)
+    formats: dict = field(default_factory=lambda: FORMATS)
 
     def answer(self, pairs):
         echo = dict(pairs)
@@ -106,7 +107,7 @@ class Repository:
         legal = {10, 20} if self.fault == "takes seconds" else {10, len(self.granularity)}
         if len(lengths) > 1 or lengths - legal or parsed != sorted(parsed):
             raise RefusalError("badArgument")
-        if arguments.get("metadataPrefix", "oai_dc") not in FORMATS:
+        if arguments.get("metadataPrefix", "oai_dc") not in self.formats:
             raise RefusalError("cannotDisseminateFormat")
         return verb, arguments
 
@@ -130,7 +131,7 @@ class Repository:
         return "".join(
             f"<metadataFormat><metadataPrefix>{prefix}</metadataPrefix><schema>{schema}</schema>"
             f"<metadataNamespace>{namespace}</metadataNamespace></metadataFormat>"
-            for prefix, (namespace, schema, _) in FORMATS.items()
+            for prefix, (namespace, schema, _) in self.formats.items()
         )
 
     def list_sets(self, arguments):

@@ -1,0 +1,42 @@
+"""The memory of ``oaiserver check --all``."""
+
+import json
+import os
+from collections.abc import Iterator
+
+from .figures import Figure, Ratio
+from .harness import Bench, Home
+
+# For BASE the check remembers each link, and for DPLA each item that may lack oai_qdc.
+_AGGREGATORS = ("base", "dpla")
+_SETTINGS = {
+    "OAISERVER_EXTRA_FORMATS": '["oai_qdc"]',
+    "OAISERVER_RECORD_DEFAULTS": '{"link": "https://example.org/r/{id}"}',
+}
+
+
+def check_memory(bench: Bench) -> Iterator[Figure]:
+    many, few = bench.size(100_000), bench.size(10_000)
+    peaks = zip(_peaks(bench, many), _peaks(bench, few), strict=True)
+    for aggregator, (large, small) in zip(_AGGREGATORS, peaks, strict=True):
+        what = f"Peak memory of check --for {aggregator} --all at {many:,} records"
+        yield Ratio(what, large, f"At {few:,}", small, 1.2, is_memory=True)
+
+
+def _peaks(bench: Bench, count: int) -> list[float]:
+    home = bench.home(**_SETTINGS)
+    home.run("import", bench.small_file(count), expect=f"{count:,} added")
+    with home.serve() as server:
+        url = f"http://127.0.0.1:{server.port}/oai2d"
+        return [_peak(home, url, aggregator, count) for aggregator in _AGGREGATORS]
+
+
+def _peak(home: Home, url: str, aggregator: str, count: int) -> float:
+    """In megabytes."""
+    with home.start("check", url, "--for", aggregator, "--all", "--json") as process:
+        assert process.stdout
+        output = process.stdout.read()
+        usage = os.wait4(process.pid, 0)[2]
+    if json.loads(output)["aggregator"]["records"] != count:
+        raise RuntimeError(f"The check did not read {count:,} records:\n{output[-2000:]}")
+    return usage.ru_maxrss * 1024 / 1e6
