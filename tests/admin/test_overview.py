@@ -2,11 +2,13 @@
 
 from datetime import UTC, datetime, timedelta
 
+import pytest
 from invenio_db import db
 from lxml import etree
 
 from invenio_oaiserver.jobs import runner
 from invenio_oaiserver.ledger import outbox
+from tests.ledger.test_background_storing import offer, served, slow  # noqa: F401 - a fixture
 
 
 def fussy(pid, record):
@@ -61,6 +63,16 @@ def test_pending_and_failing_work_shows_until_it_is_done(sqlite_site, manage):
     site.upkeep()
     assert "Needs attention" not in manager.get("/admin/").text
     assert "Updating" not in page.follow("Sets").text
+
+
+@pytest.mark.usefixtures("slow")
+def test_progress_of_a_format_that_is_stored_in_the_background(sqlite_site, manage):
+    manager = manage(offer(sqlite_site))
+    sqlite_site.save("a", "b")
+    served(sqlite_site)
+    assert manager.get("/admin/").texts("//*[@id='storing']//dl/*") == ["slow", "0 of 2 records"]
+    sqlite_site.upkeep()
+    assert manager.get("/admin/").texts("//*[@id='storing']//dd") == ["2 of 2 records"]
 
 
 def test_reconciler_that_does_not_run_shows(make_site, manage):
