@@ -67,6 +67,7 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
             count_records=partial(set_contents.count_records, backend),
             is_updating=lambda spec: any(is_within(each, spec) for each in pending),
             is_derived=backend.repository.addon.owns,
+            has_app_models=backend.app_models is not None,
             blank_form=Form(formdata=None),
             **kwargs,
         )

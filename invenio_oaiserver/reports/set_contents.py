@@ -10,8 +10,8 @@ from ..backends.base import Backend
 from ..core.database import db
 from ..core.items import Document, Selection
 from ..core.tags import tagged_id, tagged_sets
+from ..crosswalks.documents import title_of
 from ..errors import SettingError
-from ..formats.shapes import title_of
 from ..ledger.read import LIVE_HEADERS
 
 _PREVIEWED = 5

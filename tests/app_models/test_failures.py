@@ -69,8 +69,10 @@ def test_failing_query_of_a_function_does_not_abort_the_apps_transaction(gallery
 @pytest.mark.parametrize(
     ("name", "returned", "reason"),
     [
-        ("metadata", None, "NoneType"),
+        ("metadata", {"titel": "Dawn"}, "titel"),
+        ("metadata", None, "give a dict"),
         ("public", print, "it returned a function"),
+        ("public", sa.column("shown"), "it returned SQL"),
         ("sets", [object()], "a set's name is text"),
         ("identifier", None, "not NoneType"),
         ("identifier", "", "is empty"),

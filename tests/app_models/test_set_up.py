@@ -10,9 +10,11 @@ from flask import Flask
 from flask_sqlalchemy import SQLAlchemy
 from sqlalchemy.orm import DeclarativeBase, Mapped, MappedAsDataclass, mapped_column
 
-from invenio_oaiserver import InvenioOAIServer
+from invenio_oaiserver import InvenioOAIServer, Resource
+from invenio_oaiserver.crosswalks.resource import Title
 from invenio_oaiserver.views.server import blueprint
 from tests.support.gallery import OwnDbSite
+from tests.support.pages import Visitor
 from tests.support.site import PREFIX, client_harvester
 
 TABLES = {
@@ -94,6 +96,35 @@ def test_app_whose_tables_are_in_a_schema(make_gallery):
     db.create_all()
     site.add(Book())
     assert site.names() == ["1"]
+
+
+@pytest.mark.parametrize(
+    "metadata",
+    [{"title": "Dawn <&>", "date": 1907}, Resource(titles=(Title("Dawn <&>"),))],
+    ids=["names", "Resource"],
+)
+def test_every_built_in_format_and_the_pages_follow_from_metadata(make_gallery, metadata):
+    gallery = make_gallery(
+        functions={"metadata": lambda p: metadata},
+        OAISERVER_EXTRA_FORMATS=["mods"],
+        OAISERVER_RIGHTS="https://creativecommons.org/publicdomain/zero/1.0/",
+    )
+    gallery.hang(1, room="east")
+    reply = gallery.ask("ListMetadataFormats", identifier=PREFIX + "1")
+    assert reply.texts("//o:metadataPrefix") == ["oai_dc", "marc21", "mods"]
+    for prefix in reply.texts("//o:metadataPrefix"):
+        assert "Dawn <&>" in "".join(gallery.record("1", prefix).metadata.itertext())
+    page = Visitor(gallery.app).get("/oai2d/browse?verb=ListRecords&metadataPrefix=oai_dc&set=east")
+    assert "Dawn <&>" in page.text
+
+
+@pytest.mark.parametrize("command", [("import", __file__)])
+def test_commands_that_write_invenios_records_refuse(make_gallery, command):
+    gallery = make_gallery()
+    gallery.hang(1)
+    refused = gallery.run(*command)
+    assert (refused.exit_code, gallery.names()) == (1, ["1"])
+    assert "This app serves the rows of its own models" in refused.stderr
 
 
 MIGRATED_APP = """

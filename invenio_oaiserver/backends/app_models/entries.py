@@ -11,7 +11,7 @@ from uuid import UUID
 import sqlalchemy as sa
 
 from ...core.syntax import MAX_NAME_LENGTH
-from ...ledger.sql import CHUNK, execute, execute_many, rows_in
+from ...ledger.sql import CHUNK, execute, execute_many, plain_upsert, rows_in
 
 table = sa.Table(
     "oaiserver_row",
@@ -29,12 +29,7 @@ table = sa.Table(
 _NAMES = table.c.keys()
 _ALL = sa.select(table)
 _BY_KEY = _ALL.where(table.c.record_key.in_(sa.bindparam("keys", expanding=True)))
-# As text, which both databases accept, since SQLAlchemy compiles its own upsert at every use.
-_UPSERT = sa.text(
-    f"INSERT INTO {table.name} ({', '.join(_NAMES)}) VALUES (:{', :'.join(_NAMES)})"
-    " ON CONFLICT (record_key) DO UPDATE SET "
-    + ", ".join(f"{name} = excluded.{name}" for name in _NAMES[1:])
-).bindparams(sa.bindparam("record_key", type_=sa.LargeBinary))
+_UPSERT = plain_upsert(table)
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,6 +12,7 @@ from sqlalchemy.orm.interfaces import ORMOption
 
 from ...core.items import Document
 from ...core.syntax import MAX_NAME_LENGTH
+from ...crosswalks.documents import document_of
 from ...errors import SettingError
 from .keys import Key, PrimaryKey, as_text, primary_key_of
 from .reader import AppCodeError, Reader
@@ -118,8 +119,10 @@ class Exposure:
 
     def _is_public(self, row: Any) -> bool:
         answer = self.public(row) if self.public else True
-        if callable(answer):  # it would count as true
+        if callable(answer):  # each of these would count as true
             raise TypeError("it returned a function; call that function")
+        if hasattr(answer, "__clause_element__"):
+            raise TypeError("it returned SQL; read the row's attribute, not the model's")
         return bool(answer)
 
     def _identifier(self, row: Any, prefix: str) -> str:
@@ -141,7 +144,7 @@ class Exposure:
         return named_sets(self.sets(row)) if self.sets else {}
 
     def _document(self, row: Any) -> Document:
-        return dict(self.metadata(row))
+        return document_of(self.metadata(row))
 
     def _is_numbered(self) -> bool:
         first, *others = self.key.columns

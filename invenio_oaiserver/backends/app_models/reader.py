@@ -85,7 +85,8 @@ def reading() -> Iterator[Reader]:
     )
     if is_guarded:
         connection.exec_driver_sql(_SAVEPOINT)
-    with closing(_SideSession(host)) as session, anonymously():
+    # No flush, which the rollback to the savepoint would undo.
+    with closing(_SideSession(host)) as session, host.no_autoflush, anonymously():
         yield Reader(session, connection if is_guarded else None)
     if is_guarded:  # also undoes a failed statement whose error the app's function caught
         connection.exec_driver_sql(f"ROLLBACK TO {_SAVEPOINT}; RELEASE {_SAVEPOINT}")

@@ -1,13 +1,12 @@
 """Setting up an app's own ``db``: checking it, and adding this package's tables to it."""
 
-import invenio_db
 import sqlalchemy as sa
 from flask import Flask
 from flask_sqlalchemy import SQLAlchemy
 
-from ... import models  # noqa: F401 - it defines the table of sets
 from ...errors import SettingError
-from ...ledger import tables  # noqa: F401 - and this, the ledger's
+from ...ledger import tables
+from ...models import OAISet
 from . import entries
 
 
@@ -28,10 +27,10 @@ def add_tables(metadata: sa.MetaData) -> None:
 
     Statements still use the originals, which have the same names.
     """
-    ours = [t for t in invenio_db.db.metadata.tables.values() if t.name.startswith("oaiserver_")]
+    ledger = [value for value in vars(tables).values() if isinstance(value, sa.Table)]
     schema, metadata.schema = metadata.schema, None  # those statements name no schema
     try:
-        for original in (*ours, entries.table):
+        for original in (OAISet.__table__, *ledger, entries.table):
             if original.name not in metadata.tables:
                 _copy(original, metadata)
     finally:
