@@ -329,6 +329,7 @@ class Resource:
     container: Container | None = None
     funding: tuple[Funding, ...] = ()
     holding_institution: str = ""
+    provider: str = ""  # the hub or aggregator that passes the record on
     shelf_locators: tuple[str, ...] = ()
     forms: tuple[Text, ...] = ()  # the medium or carrier, as "microfiche"
     is_manuscript: bool = False
