@@ -55,11 +55,11 @@ def test_harvest_that_begins_before_the_index_is_whole_gets_the_rest_later(host,
 
 def test_index_that_is_read_only_can_be_harvested(host):
     fill(host, NAMES)
-    host.cluster.indices.put_settings(index=host.index, body={"blocks.read_only": True})
+    host.cluster.indices.put_settings(index=host.index, body={"index.blocks.read_only": True})
     try:
         assert host.names() == NAMES
     finally:
-        host.cluster.indices.put_settings(index=host.index, body={"blocks.read_only": None})
+        host.cluster.indices.put_settings(index=host.index, body={"index.blocks.read_only": False})
 
 
 def test_change_under_the_same_date_reaches_a_harvester(host):
