@@ -113,7 +113,7 @@ def _read_agent(element: Element, name: str) -> r.Agent:
         text or ", ".join(filter(None, (family, given))),
         name == "creator",
         _KINDS.get(value_of(whole, "nameType").lower(), r.AgentKind.UNKNOWN),
-        _read_roles(value_of(element, "contributorType")),
+        read_roles(value_of(element, "contributorType")),
         unique(identifiers),
         unique(words(element, "affiliation")),
         family,
@@ -122,7 +122,8 @@ def _read_agent(element: Element, name: str) -> r.Agent:
     )
 
 
-def _read_roles(text: str) -> tuple[r.Role, ...]:
+def read_roles(text: str) -> tuple[r.Role, ...]:
+    """The role that a ``contributorType`` names, if any."""
     name = _TYPES.get(spelling(text), text)
     if name in ("", "Other"):
         return ()

@@ -131,9 +131,14 @@ def _read_item(item: Element) -> r.Relation:
 
 
 def _read_kind(element: Element) -> r.Relation:
-    name = _RELATION_TYPES.get(value_of(element, "relationType").lower(), "Other")
     if value_of(element, "relationTypeInformation") == f"dcterms:{r.RelationKind.CONFORMS_TO}":
         return r.Relation(kind=r.RelationKind.CONFORMS_TO)
+    return relation_of(value_of(element, "relationType"))
+
+
+def relation_of(relation_type: str) -> r.Relation:
+    """A relation of the kind that a ``relationType`` names, as yet to nothing."""
+    name = _RELATION_TYPES.get(relation_type.lower(), "Other")
     if name in _KINDS:
         return r.Relation(kind=_KINDS[name])
     return r.Relation(kind=_NEAREST_KINDS.get(name, r.RelationKind.RELATED), datacite_type=name)

@@ -1,0 +1,43 @@
+"""The URIs of Creative Commons and RightsStatements.org, in the spelling that aggregators take."""
+
+import re
+from functools import lru_cache
+
+STATEMENTS = (
+    *("InC", "InC-OW-EU", "InC-EDU", "InC-NC", "InC-RUU", "NoC-CR", "NoC-NC", "NoC-OKLR"),
+    *("NoC-US", "CNE", "UND", "NKC"),
+)
+_STATEMENTS = {name.lower(): name for name in STATEMENTS}
+
+_LICENCE = r"by(?:-nc)?(?:-sa|-nd)?"
+_VERSION = r"1\.0|2\.[015]|[34]\.0"
+_SPDX = re.compile(rf"cc-({_LICENCE})-({_VERSION})(?:-([a-z]{{2,3}}))?")
+_COMMONS = re.compile(
+    rf"https?://(?:www\.)?creativecommons\.org/(licenses/(?:{_LICENCE}|by-nd-nc)/(?:{_VERSION})"
+    r"(?:/(?:[a-z]{2}|igo|scotland))?|publicdomain/(?:zero|mark)/1\.0)"
+    r"(?:/(?:(?:legalcode|deed)(?:\.[\w-]+)?/?)?)?(?:[?#].*)?"
+)
+_STATEMENT = re.compile(
+    r"https?://(?:www\.)?rightsstatements\.org/(?:vocab|page)/([a-z-]+)/1\.0/?(?:[?#].*)?"
+)
+_ADDRESS = re.compile(r"https?://[^\s<>\"]*[^\s<>\".,;:)\]]", re.IGNORECASE)
+
+
+def licence_uri(spdx: str) -> str:
+    """The URI of a Creative Commons licence from its SPDX id; empty for any other."""
+    if (name := spdx.lower()) == "cc0-1.0":
+        return "http://creativecommons.org/publicdomain/zero/1.0/"
+    found = _SPDX.fullmatch(name)
+    path = "/".join(filter(None, found.groups())) if found else ""
+    return path and f"http://creativecommons.org/licenses/{path}/"
+
+
+@lru_cache(maxsize=1024)
+def standard_uri(text: str) -> str:
+    """The standard URI of the first licence or statement whose address is in a text, or nothing."""
+    for address in _ADDRESS.findall(text.lower()):
+        if found := _COMMONS.fullmatch(address):
+            return f"http://creativecommons.org/{found[1]}/"
+        if (found := _STATEMENT.fullmatch(address)) and found[1] in _STATEMENTS:
+            return f"http://rightsstatements.org/vocab/{_STATEMENTS[found[1]]}/1.0/"
+    return ""
