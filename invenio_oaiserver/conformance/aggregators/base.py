@@ -12,7 +12,7 @@ from ..parsed_response import Response, find_all, parse_date, text
 from ..rules import Rule as ProtocolRule
 from . import common
 from .common import column, own_column
-from .conditions import each, fields, is_iso_639, is_url, is_w3cdtf, matches, present, some
+from .conditions import each, fields, is_iso_639, is_url, is_w3cdtf, it_has, matches, present, some
 from .paths import NAMESPACES, values
 from .profile import DistinctRule, Endpoint, EndpointRule, Profile, RecordRule
 from .structure import ANY_TEXT, LANGUAGE, Element, Schema, conforms_to
@@ -101,16 +101,17 @@ def _unofficial_schema(endpoint: Endpoint) -> str:
     return ""
 
 
-def _is_encoded_once(value: str) -> bool:
-    for run in _NOT_ASCII.findall(value):
-        try:
-            run.translate(_WINDOWS).encode("latin-1").decode()
-        except UnicodeError:
-            continue
-        # "ß“" and the like are honest text. Garbled text starts with Ã, Å, Ð, â and a few more.
-        if run[0] in "ÂÃÄÅÈÎÏÐÑ×ØÙ" or len(run) > 2:
-            return False
-    return True
+def _encoded_twice(record: etree._Element) -> str:
+    for value in values(record, "dc:*"):
+        for run in _NOT_ASCII.finditer(value):
+            try:
+                run[0].translate(_WINDOWS).encode("latin-1").decode()
+            except UnicodeError:
+                continue
+            # "ß“" and the like are honest text. A garbled pair starts with one of a few letters.
+            if run[0][0] in "ÂÃÄÅÈÎÏÐÑ×ØÙ" or len(run[0]) > 2:
+                return it_has([value[max(run.start() - 20, 0) : run.end() + 20]])
+    return ""
 
 
 _RULES = (
@@ -262,7 +263,7 @@ _RULES = (
     _advice(
         "encoding",
         "No text is encoded twice, which shows as Ã© for é.",
-        each("dc:*", _is_encoded_once),
+        _encoded_twice,
         advice="Correct the text, or export the records again as UTF-8.",
     ),
 )

@@ -310,3 +310,8 @@ def test_real_records_have_their_known_faults(profile, name, count, blocking):
     found = root.findall(".//{http://www.openarchives.org/OAI/2.0/}metadata/*") or [root]
     assert len(found) == count
     assert {slug for each in found for slug in broken(profile, each, "blocking")} == blocking
+
+
+def test_garbled_text_is_quoted_where_it_is_garbled():
+    [(_, detail)] = PROFILES["base"].faults(record("base", ("Ten years", f"{'Long. ' * 40}CafÃ©")))
+    assert "CafÃ© of readings" in detail
