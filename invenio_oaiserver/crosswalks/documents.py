@@ -1,7 +1,8 @@
 """The shapes in which records are stored, and the ``Resource`` that each describes.
 
-A document holds MARC, another repository's XML (``_harvested``), an app's ``Resource``
-(``_resource``) or Dublin Core. Beside any of them stand the plain fields that patterns search.
+A document holds MARC, another repository's XML (``_harvested``), a record as it came in a file
+(``_original``), an app's ``Resource`` (``_resource``) or Dublin Core. Beside any of them stand the
+plain fields that patterns search.
 """
 
 from collections.abc import Iterator, Mapping
@@ -13,21 +14,25 @@ from typing import Any
 from lxml import etree
 
 from ..core.items import Document
+from ..core.namespaces import SCHEMAS
 from ..core.xmltext import parse
 from ..errors import OAIServerError
-from . import datacite, mods
+from . import datacite, lido, mods
 from .dublin_core import stored
 from .dublin_core.names import ELEMENTS, Value, parse_heading
 from .dublin_core.read import read as read_dublin_core
 from .dublin_core.write import values
-from .dublin_core.xml_values import dublin_core_in, lookalikes_in
+from .dublin_core.xml_values import values_in
 from .marc.dojson import is_dojson, marc_from_dojson
 from .marc.marcxml import Marc
 from .marc.read import read as read_marc
+from .originals import Standard, original_of, read_text
 from .resource import Resource
 from .resource_json import from_json, to_json
 
 RESOURCE_KEY = "_resource"
+
+_READERS = {"mods": mods.read, "resource": datacite.read, "lido": lido.read}
 
 
 def marc_in_json(document: Document) -> Marc | None:
@@ -51,7 +56,9 @@ def resource_of(document: Document) -> Resource:
         return read_marc(marc)
     if RESOURCE_KEY in document:
         return from_json(document[RESOURCE_KEY])
-    if (origin := document.get("_harvested")) and "unimarc" not in document:
+    if (original := original_of(document)) and original[1]:
+        return read_text(*original)
+    if (origin := document.get("_harvested")) and origin["xml"] and "unimarc" not in document:
         resource = resource_in(parse(origin["xml"].encode()))
         if resource != Resource():
             return resource
@@ -63,8 +70,21 @@ def resource_in(root: etree._Element) -> Resource:
     standard = _standard_in(root)
     if standard is None:
         return read_dublin_core(_dublin_core(root))
-    is_mods = etree.QName(standard).localname == "mods"
-    return mods.read(standard) if is_mods else datacite.read(standard)
+    return _READERS[etree.QName(standard).localname](standard)
+
+
+def has_crosswalk(root: etree._Element) -> bool:
+    """Whether some XML is read by a crosswalk other than Dublin Core's."""
+    return _standard_in(root) is not None
+
+
+def own_format(document: Document) -> Mapping[str, Any] | None:
+    """The ``prefix``, ``namespace`` and ``schema`` of the format that a record came in, if any."""
+    if origin := document.get("_harvested"):
+        return dict(origin)
+    if (original := original_of(document)) and (namespace := original[0].namespace):
+        return {"prefix": original[0].prefix, "namespace": namespace, "schema": SCHEMAS[namespace]}
+    return None
 
 
 def plain_fields_in(root: etree._Element) -> stored.Plain:
@@ -72,6 +92,13 @@ def plain_fields_in(root: etree._Element) -> stored.Plain:
     if _standard_in(root) is None:
         return stored.plain_fields(_dublin_core(root))
     return _plain_fields(resource_in(root))
+
+
+def plain_fields_of(standard: Standard, parsed: Any, read: Resource | None = None) -> stored.Plain:
+    """The same for a record from a file. ``read`` is its Resource, if the caller has that."""
+    if standard.is_dublin_core:
+        return stored.plain_fields(_dublin_core(parsed))
+    return _plain_fields(read or standard.read(parsed))
 
 
 def title_of(document: Document) -> str:
@@ -131,16 +158,14 @@ def _plain_fields(resource: Resource) -> stored.Plain:
 
 
 def _standard_in(root: etree._Element) -> etree._Element | None:
-    """The MODS or DataCite record at or below an element."""
-    for element in root.iter("{*}mods", "{*}resource"):
+    """The MODS, DataCite or LIDO record at or below an element."""
+    for element in root.iter("{*}mods", "{*}resource", "{*}lido"):
         name = etree.QName(element)
         is_datacite = "datacite.org" in (name.namespace or "datacite.org") and len(element)
-        if name.localname == "mods" or is_datacite:
+        if name.localname != "resource" or is_datacite:
             return element
     return None
 
 
 def _dublin_core(root: etree._Element) -> list[Value]:
-    found = [value for _, value in dublin_core_in(root)]
-    has_title = any(value.name.startswith("title") for value in found)
-    return found if has_title else [value for _, value in lookalikes_in(root)]
+    return [value for _, value in values_in(root)]

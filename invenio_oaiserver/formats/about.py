@@ -25,15 +25,15 @@ logger = logging.getLogger(__name__)
 _DATESTAMP = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?)?", re.ASCII)
 
 
-def provenance(sources: Sequence[ExposedRecord], namespace: str) -> list[list[bytes]]:
+def provenance(records: Sequence[ExposedRecord], namespace: str) -> list[list[bytes]]:
     """Say where each harvested item came from, when it is served in this namespace's format."""
-    return _for_each(partial(_provenance, namespace), sources)
+    return _for_each(partial(_provenance, namespace), records)
 
 
-def _provenance(namespace: str, source: ExposedRecord) -> list[bytes]:
-    origin = source.document.get("_harvested")
-    if not origin:
-        return []
+def _provenance(namespace: str, record: ExposedRecord) -> list[bytes]:
+    origin = record.document.get("_harvested")
+    if not origin or not (origin["base_url"] or origin["harvest_date"]):
+        return []  # a record element with no response around it does not say where it is from
     make = ElementMaker(namespace=NS_PROVENANCE, nsmap={None: NS_PROVENANCE})
     description = make.originDescription(
         make.baseURL(_uri(origin["base_url"])),
@@ -41,7 +41,7 @@ def _provenance(namespace: str, source: ExposedRecord) -> list[bytes]:
         make.datestamp(_datestamp(origin["datestamp"])),
         make.metadataNamespace(_uri(origin["namespace"])),
         harvestDate=_datestamp(origin["harvest_date"]),
-        altered="false" if is_unaltered(source.document, namespace) else "true",
+        altered="false" if is_unaltered(record.document, namespace) else "true",
     )
     if earlier := origin.get("origin"):
         description.append(read(earlier))
@@ -69,7 +69,7 @@ def rights(url: object) -> About:
         )
     make = ElementMaker(namespace=NS_RIGHTS, nsmap={None: NS_RIGHTS})
     containers = (container(make.rights(make.rightsReference(ref=url))),)
-    return lambda sources: [containers] * len(sources)
+    return lambda records: [containers] * len(records)
 
 
 def host_about(spec: object) -> About:
@@ -83,16 +83,16 @@ def _containers(result: Any) -> list[bytes]:
 
 
 def _for_each(
-    containers: Callable[[ExposedRecord], list[bytes]], sources: Sequence[ExposedRecord]
+    containers: Callable[[ExposedRecord], list[bytes]], records: Sequence[ExposedRecord]
 ) -> list[list[bytes]]:
     """Let one record's failure cost only its own container, not the page."""
     page = []
-    for source in sources:
+    for record in records:
         try:
-            page.append(containers(source))
+            page.append(containers(record))
         except UnavailableError:
             raise
         except Exception:
-            logger.exception("%r is served without an about container", source.identifier)
+            logger.exception("%r is served without an about container", record.identifier)
             page.append([])
     return page

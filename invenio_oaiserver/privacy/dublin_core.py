@@ -10,9 +10,8 @@ from ..crosswalks.dublin_core.names import ELEMENTS, Value, element_of, parse_he
 from ..crosswalks.dublin_core.write import values
 from ..crosswalks.resource_json import from_json
 from .dspace import PROVENANCE, without_workflow
+from .resource_names import NAMED_FIELDS, WHOLE_FIELDS, names_of
 from .rules import not_a_field
-
-_DESCRIPTIONS = {"abstract": "abstract", "contents": "tableofcontents", "note": "note"}
 
 
 class DublinCoreFilter:
@@ -70,11 +69,9 @@ class DublinCoreFilter:
         return text
 
     def _public_resource(self, document: Document) -> tuple[Document, int]:
-        json, kept, count = document[RESOURCE_KEY], [], 0
+        (json, count), kept = self._without_named(document[RESOURCE_KEY]), []
         for note in json.get("descriptions", ()):
-            qualifier = note.get("label") or _DESCRIPTIONS.get(note.get("kind"))
-            name = f"description.{qualifier.lower()}" if qualifier else "description"
-            text = self.public_text(name, note["value"])
+            text = self.public_text("description", note["value"])
             kept += [{**note, "value": text}] if text else []
             count += text != note["value"]
         if not count and self._names.isdisjoint(ELEMENTS):
@@ -84,6 +81,16 @@ class DublinCoreFilter:
         rest, others = self._public_values(Value(*each) for each in values(resource))
         fields = stored.fields_for(rest) if others else document_of(resource)
         return (with_fields(document, fields), count + others) if count + others else (document, 0)
+
+    def _without_named(self, json: Mapping[str, Any]) -> tuple[dict[str, Any], int]:
+        """A Resource's JSON without the entries that a qualified name covers, and their number."""
+        rest = dict(json)
+        for field in NAMED_FIELDS if self.has_other_rules else ("descriptions",):
+            entries = json.get(field, ())
+            rest[field] = [x for x in entries if self._names.isdisjoint(names_of(field, x))]
+        rest |= {field: [] for field, name in WHOLE_FIELDS.items() if name in self._names}
+        lists = (*NAMED_FIELDS, *WHOLE_FIELDS)
+        return rest, sum(len(json.get(field, ())) - len(rest.get(field, ())) for field in lists)
 
 
 def with_fields(document: Document, fields: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,15 +9,23 @@ from lxml import etree
 
 from ..core.items import Document
 from ..core.xmltext import parse
-from ..crosswalks.documents import marc_in_json, plain_fields_in
+from ..crosswalks.documents import (
+    RESOURCE_KEY,
+    has_crosswalk,
+    marc_in_json,
+    plain_fields_in,
+    resource_in,
+)
 from ..crosswalks.dublin_core.names import ELEMENTS
 from ..crosswalks.marc.dojson import is_dojson
 from ..crosswalks.marc.plain_fields import from_marc21, from_unimarc
+from ..crosswalks.resource_json import to_json
 from ..errors import OAIServerError
 from . import rules, xml
 from .dojson import public_dojson
 from .dublin_core import DublinCoreFilter, with_fields
 from .marc import HiddenError, MarcFilter
+from .originals import public_original
 
 PUBLIC_VIEW_SETTINGS = (rules.PRIVATE_FIELDS, rules.HIDDEN_RECORDS)
 """The settings that decide what the public view of a record holds."""
@@ -41,9 +49,10 @@ class Privacy:
         try:
             public, in_fields = self._public_fields(document)
             public, in_xml = self._public_xml(public)
+            public, in_original = public_original(public, self._marc, self._dublin_core)
         except HiddenError:
             return None, 0
-        return public, max(in_fields, in_xml)  # harvested XML says again what its fields say
+        return public, max(in_fields, in_xml, in_original)  # the plain fields repeat the others
 
     def _public_fields(self, document: Document) -> tuple[Document, int]:
         if marc := marc_in_json(document):
@@ -80,7 +89,15 @@ class Privacy:
         if not origin or not xml.may_hold_private(origin["xml"], self._dublin_core):
             return document, 0
         root = parse(origin["xml"].encode())
-        if not (count := xml.drop_private(root, self._marc, self._dublin_core)):
+        count = xml.drop_private(root, self._marc, self._dublin_core)
+        if self._dublin_core.has_other_rules and has_crosswalk(root):
+            # Only a Resource tells which parts of MODS or DataCite a Dublin Core name covers.
+            described = {**document, RESOURCE_KEY: to_json(resource_in(root))}
+            public, others = self._dublin_core.public(described)
+            if others:
+                withheld = {**origin, "xml": "", "altered": True}
+                return {**public, "_harvested": withheld}, count + others
+        if not count:
             return document, 0
         if "marc" not in document and "unimarc" not in document:
             document = with_fields(document, plain_fields_in(root))

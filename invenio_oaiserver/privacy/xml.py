@@ -1,8 +1,10 @@
-"""Private fields in harvested XML, in whatever format they are embedded."""
+"""Private fields in stored XML, in whatever format they are embedded."""
+
+from collections.abc import Callable
 
 from lxml import etree
 
-from ..crosswalks.dublin_core.xml_values import dublin_core_in
+from ..crosswalks.dublin_core.xml_values import Found, dublin_core_in
 from .dspace import has_sign_of_workflow, without_workflow
 from .dublin_core import DublinCoreFilter
 from .marc import MarcFilter
@@ -20,11 +22,16 @@ def may_hold_private(xml: str, dublin_core: DublinCoreFilter) -> bool:
     )
 
 
-def drop_private(root: etree._Element, marc: MarcFilter, dublin_core: DublinCoreFilter) -> int:
+def drop_private(
+    root: etree._Element,
+    marc: MarcFilter,
+    dublin_core: DublinCoreFilter,
+    find_values: Callable[[etree._Element], list[Found]] = dublin_core_in,
+) -> int:
     """Remove what is private from a tree, and count it. Raises HiddenError for a hidden record."""
     records = dict.fromkeys(field.getparent() for field in root.iterdescendants(*_MARC_FIELDS))
     count = sum(_drop_from_marc(record, marc) for record in records if record is not None)
-    for element, value in dublin_core_in(root):
+    for element, value in find_values(root):
         if value.text and not dublin_core.public_text(value.name, value.text):
             _remove(element)
             count += 1

@@ -1,7 +1,4 @@
-"""JSON and JSON Lines: objects in MARC-in-JSON, or with plain Dublin Core fields.
-
-Each object is cut out and parsed alone, so that an array of any length needs little memory.
-"""
+"""JSON and JSON Lines: objects in MARC-in-JSON, in another standard, or with Dublin Core fields."""
 
 import json
 import re
@@ -10,28 +7,26 @@ from typing import Any
 
 from ..crosswalks.dublin_core.names import Value, parse_heading
 from ..crosswalks.dublin_core.stored import fields_for
+from ..crosswalks.json_values import at
 from ..crosswalks.marc.plain_fields import Field
-from . import named_values
+from . import json_objects, json_standards, named_values
 from .events import Incoming
 from .file_context import (
     TOO_LARGE,
-    BadFileError,
     BadRecordError,
     FileContext,
     Records,
     check_field_sizes,
     quoted,
 )
-from .limits import MAX_JSON_DEPTH, MAX_RECORD_SIZE
+from .limits import MAX_JSON_DEPTH
 from .marc.record import check_parts, data_field, incoming
-from .stream import CHUNK, SAMPLE, Stream
+from .stream import Stream
 from .text import check_decoded, without_nul
 
 _START = re.compile(r"""\{\s*(?:["'}]|\w+\s*:|\Z)|\[\s*(?:[\[\]{"]|null|\d+\s*,|\Z)""")
-_LINES = re.compile(r"\s*\{[^\n]*(?:\}[ \t]*\n\s*[^\s,\]}]|[^\s,:\[{][ \t]*\n\s*\{)")
-_NEXT_BRACKET = re.compile(r'(?:[^"{}\[\]]++|"(?:[^"\\]++|\\.)*+")*+([{}\[\]])?', re.DOTALL)
-_CUT_OFF = "cut off, or a bracket or quote is not closed; fetch or export the file again"
-_TOO_DEEP = f"nested deeper than the limit of {MAX_JSON_DEPTH} levels"
+_OUTER_KEYS = "|".join(keys[0] for keys in json_objects.ENVELOPES)
+_ENVELOPE_KEY = re.compile(rf'"(?:{_OUTER_KEYS})"\s*:\s*[\[{{]')
 _UNUSED_KEPT = 100
 
 
@@ -54,7 +49,9 @@ def recognise(start: str) -> bool:
 
 def read(text: Stream[str], context: FileContext) -> Records:
     unused: dict[str, None] = {}
-    found = _lines(text) if _LINES.match(text.peek(SAMPLE)) else _objects(text)
+    found = (
+        (line, each) for line, json_text in json_objects.cut(text) for each in _unwrapped(json_text)
+    )
     try:
         for number, (line, json_text) in enumerate(found, 1):
             yield context.attempt(
@@ -65,56 +62,31 @@ def read(text: Stream[str], context: FileContext) -> Records:
             context.note_file(f"fields that are not used: {named_values.listed(unused)}")
 
 
-def _lines(text: Stream[str]) -> Iterator[tuple[int, str | None]]:
-    for number, (_, line) in enumerate(text.pieces("\n"), 1):
-        if line is None:
-            yield number, None
-        elif json_text := line.strip(" \t\n\ufeff\x1a"):
-            if not line.endswith("\n") and _depths(json_text)[1] > 0:
-                raise BadFileError(_CUT_OFF, f"line {number:,}")
-            yield number, json_text
+def _unwrapped(json_text: str | None) -> list[str | None]:
+    """The records in an API's response; any other text as it is."""
+    if json_text is None or not _ENVELOPE_KEY.search(json_text):
+        return [json_text]
+    try:
+        envelope = _parsed(json_text)
+    except (ValueError, RecursionError):
+        return [json_text]
+    if isinstance(envelope, dict) and not any(
+        key.lower() == "id" or parse_heading(key) for key in envelope if key != "type"
+    ):
+        for keys in json_objects.ENVELOPES:
+            found = at(envelope, "/".join(keys))
+            if isinstance(found, list) or (keys == ("data",) and isinstance(found, dict)):
+                return list(map(_dumped, found if isinstance(found, list) else [found]))
+    return [json_text]
 
 
-def _objects(text: Stream[str]) -> Iterator[tuple[int, str | None]]:
-    """The outermost objects, and whatever else stands among them, each with its line."""
-    buffer, start, at, line, depth, in_array = "", 0, 0, 1, 0, False
-    # Larger reads keep a long string from being scanned again for every chunk.
-    while chunk := text.read(max(CHUNK, len(buffer) - at)):
-        buffer, at, start = buffer[start:] + chunk, at - start, 0
-        while (token := _NEXT_BRACKET.match(buffer, at)) and (bracket := token[1]):
-            at = token.end()
-            if depth:
-                depth += 1 if bracket in "{[" else -1
-                if depth > MAX_JSON_DEPTH:
-                    raise BadFileError(_TOO_DEEP, f"line {line:,}")
-                if not depth:
-                    yield line, buffer[start:at] if at - start <= MAX_RECORD_SIZE else None
-                    line, start = line + buffer.count("\n", start, at), at
-                continue
-            between = buffer[start : at - 1]
-            if stray := between.strip(" \t\n,\ufeff"):
-                yield line + between.count("\n", 0, between.index(stray)), stray
-            line += between.count("\n")
-            if bracket == "{" or (bracket == "[" and in_array):
-                depth, start = 1, at - 1
-            elif bracket == ("]" if in_array else "["):
-                in_array, start = not in_array, at
-            else:
-                raise BadFileError(f"not valid JSON: a {bracket} closes nothing", f"line {line:,}")
-        if len(buffer) - start > MAX_RECORD_SIZE:
-            raise BadFileError(f"a record is not closed, or is {TOO_LARGE}", f"line {line:,}")
-    if depth or in_array or buffer[start:].strip(" \t\n,\x1a\x00"):
-        raise BadFileError(_CUT_OFF, f"line {line:,}")
+def _parsed(json_text: str) -> Any:
+    return json.loads(json_text.removesuffix(","), strict=False, parse_constant=lambda name: None)
 
 
-def _depths(json_text: str) -> tuple[int, int]:
-    """The greatest depth of brackets, and the depth at the end."""
-    at = depth = deepest = 0
-    while (token := _NEXT_BRACKET.match(json_text, at)) and token[1]:
-        at = token.end()
-        depth += 1 if token[1] in "{[" else -1
-        deepest = max(depth, deepest)
-    return deepest, depth
+def _dumped(content: object) -> str:
+    """One text for a record, however its file was laid out."""
+    return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
 
 
 def _record(json_text: str | None, unused: dict[str, None], context: FileContext) -> Incoming:
@@ -123,8 +95,8 @@ def _record(json_text: str | None, unused: dict[str, None], context: FileContext
     check_decoded(json_text, context)
     brackets = json_text.count("{") + json_text.count("[")
     check_parts(brackets)
-    if brackets > MAX_JSON_DEPTH and _depths(json_text)[0] > MAX_JSON_DEPTH:
-        raise BadRecordError(_TOO_DEEP)
+    if brackets > MAX_JSON_DEPTH and json_objects.depths(json_text)[0] > MAX_JSON_DEPTH:
+        raise BadRecordError(json_objects.TOO_DEEP)
     try:
         members = _DECODER.decode(json_text.removesuffix(","))
     except json.JSONDecodeError as error:
@@ -136,6 +108,14 @@ def _record(json_text: str | None, unused: dict[str, None], context: FileContext
     if type(named.get("fields")) is list:
         fields = [_field(tag, content, context) for tag, content in _pairs(named["fields"])]
         return incoming(_text(named.get("leader"), "the leader", context), fields, context)
+    if not json_standards.TELLING_KEYS.isdisjoint(named):
+        try:
+            content = _parsed(json_text)
+        except ValueError as error:  # a number of thousands of digits
+            raise BadRecordError(f"not valid JSON ({quoted(str(error))})") from error
+        if standard := json_standards.standard_of(content):
+            stored = _text(_dumped(content), "a field", context)
+            return json_standards.record(standard, content, stored, context)
     return _plain(members, unused, context)
 
 

@@ -18,11 +18,20 @@ MAX_XML_DEPTH = 100
 #: Levels of objects and arrays in one record.
 MAX_JSON_DEPTH = 100
 
-#: How many times its packed size a gzip file or a workbook may expand to...
+#: How many times its packed size a gzip file, a ZIP archive or a workbook may expand to...
 MAX_EXPANSION = 500
 
 #: ...once it has passed this many bytes.
 EXPANSION_ALLOWANCE = 32_000_000
+
+#: Bytes of a ZIP archive, and of all that is unpacked from it. DSpace's bitstreams are not unpacked.
+MAX_ZIP_SIZE = 20_000_000_000
+
+#: Files in a ZIP archive. Their names are held in memory.
+MAX_ZIP_FILES = 500_000
+
+#: Levels of ZIP archives: an archive may hold archives, but those may not.
+MAX_ZIP_DEPTH = 2
 
 #: Bytes of a workbook, packed or unpacked. Its shared strings are held in memory.
 MAX_WORKBOOK_SIZE = 256_000_000

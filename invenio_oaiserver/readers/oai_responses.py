@@ -1,4 +1,4 @@
-"""Saved OAI-PMH responses to ListRecords and GetRecord."""
+"""Saved OAI-PMH responses to ListRecords and GetRecord, or their ``record`` elements alone."""
 
 import re
 from dataclasses import dataclass
@@ -9,11 +9,12 @@ from lxml import etree
 from ..core.namespaces import NS_MARC, NS_OAIDC
 from ..core.xmltext import schema_for
 from ..crosswalks.documents import plain_fields_in
-from ..crosswalks.validity import Validity, make_valid
+from ..crosswalks.validity import make_valid
 from .events import Incoming
 from .file_context import BadFileError, BadRecordError, FileContext, Records, quoted
 from .marc import marcxml
 from .marc.record import describe
+from .originals import VALIDITY_REMARKS
 from .stream import Stream
 from .xml_records import Element, RawRecord, children, local_name, scan, text_of
 
@@ -25,10 +26,6 @@ _PREFIXES = {
     "http://datacite.org/schema/kernel-4": "datacite",
     "http://schema.datacite.org/oai/oai-1.0/": "oai_datacite",
     "http://schema.datacite.org/oai/oai-1.1/": "oai_datacite",
-}
-_REMARKS = {
-    Validity.REPAIRED: "it breaks its own schema, and is served repaired",
-    Validity.INVALID: "it breaks its own schema, and is served rewritten from what can be read",
 }
 _OTHER_VERBS = ("Identify", "ListIdentifiers", "ListMetadataFormats", "ListSets")
 
@@ -106,7 +103,7 @@ def _record(raw: RawRecord, response: _Response, context: FileContext) -> Incomi
     if origin is not None:
         harvested["origin"] = _xml(origin)
     fields, withdrawn, kind = _plain_fields(root, context)
-    if remark := _REMARKS.get(make_valid(root)):
+    if remark := VALIDITY_REMARKS.get(make_valid(root)):
         context.note_record(remark)
     document = {"_harvested": harvested, **fields}
     return Incoming(

@@ -27,6 +27,7 @@ class Stream(Generic[AnyStr]):
         self.position = 0
 
     def peek(self, size: int) -> AnyStr:
+        """The next bytes or characters, which stay to be read."""
         missing = size - (len(self._held) - self._start)
         if missing > 0:
             parts = [self._held[self._start :]]
@@ -40,11 +41,21 @@ class Stream(Generic[AnyStr]):
         return self._held[self._start : self._start + size]
 
     def read(self, size: int = CHUNK) -> AnyStr:
+        """The next bytes or characters; nothing at the end."""
         data = self.peek(size)
         if not data and self.fault:
             raise self.fault
         self._start += len(data)
         self.position += len(data)
+        return data
+
+    def whole(self, limit: int) -> AnyStr:
+        """All that is left. Raises BadFileError if that is more than ``limit``."""
+        data = self.read(limit + 1)
+        if len(data) > limit:
+            raise BadFileError(f"is larger than the limit of {limit:,} bytes")
+        if self.fault:
+            raise self.fault
         return data
 
     def pieces(self, terminator: AnyStr) -> Iterator[tuple[int, AnyStr | None]]:
@@ -65,12 +76,13 @@ class Stream(Generic[AnyStr]):
             yield start, None if too_large else rest
 
 
-def unpacked(file: IO[bytes], progress: Callable[[int], None] | None) -> Stream[bytes]:
-    raw = Stream(_chunks(file, progress), b"")
+def unpacked(raw: Stream[bytes]) -> Stream[bytes]:
+    """A stream's bytes, or what they stand for if they are gzipped."""
     return Stream(_gunzip(raw), b"") if raw.peek(2) == b"\x1f\x8b" else raw
 
 
 def check_expansion(packed: int, expanded: int) -> None:
+    """Refuse packed data that expands far more than records do."""
     if expanded > max(EXPANSION_ALLOWANCE, packed * MAX_EXPANSION):
         raise BadFileError(
             f"expands to more than the limit of {MAX_EXPANSION} times its size; "
@@ -78,7 +90,8 @@ def check_expansion(packed: int, expanded: int) -> None:
         )
 
 
-def _chunks(file: IO[bytes], progress: Callable[[int], None] | None) -> Iterator[bytes]:
+def chunks(file: IO[bytes], progress: Callable[[int], None] | None = None) -> Iterator[bytes]:
+    """Read a file from where it stands. ``progress`` is told the size of each chunk."""
     while True:
         try:
             chunk = file.read(CHUNK)

@@ -1,4 +1,4 @@
-"""Cutting an XML file into its ``record`` elements.
+"""Cutting an XML file into its records.
 
 A parser stops for good at the first fault. So each record is parsed alone, and one that is not
 well-formed costs no other. What stands around the records goes to a parser of its own.
@@ -7,6 +7,7 @@ well-formed costs no other. What stands around the records goes to a parser of i
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from xml.sax.saxutils import quoteattr
 
 from lxml import etree
@@ -23,11 +24,6 @@ TOO_DEEP = f"elements are nested deeper than the limit of {MAX_XML_DEPTH}"
 NO_ENTITIES = "has a DTD of its own, and entities are never expanded; export it without one"
 
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
-_TOKEN = re.compile(
-    rf"<(?:(?P<hide>!--|!\[CDATA\[)|(?P<end>/{_PREFIX}record\s*>)"
-    rf"|{_PREFIX}record(?:\s[^<>]{{0,4000}}?)?(?P<empty>/)?>"
-    rf"(?=(?P<first>\s{{0,200}}<{_PREFIX}header\b)?))"
-)
 _MARGIN = 4400  # longer than any token, so that none is cut in two
 _PROLOG = re.compile(r"<\?xml\s[^<>]*>|<!DOCTYPE[^<>\[]*>|[\ufeff\x1a\x00]")
 _CONTROL_REFERENCE = re.compile(r"&#(?:x0*(?:1?[0-9a-fA-F])|0*(?:[12]?[0-9]|3[01]));")
@@ -45,6 +41,7 @@ class RawRecord:
     namespaces: str  # the declarations in scope
 
     def parse(self, context: FileContext) -> Element:
+        """The record's element. Raises BadRecordError if it is not well-formed or past a limit."""
         if self.text is None:
             raise BadRecordError(TOO_LARGE)
         check_decoded(self.text, context)
@@ -64,7 +61,7 @@ class RawRecord:
         try:
             return xmltext.parse(f"<file{self.namespaces}>{text}</file>".encode())
         except etree.XMLSyntaxError as error:
-            raise BadRecordError(_explain(error)) from error
+            raise BadRecordError(explain(error)) from error
 
 
 def local_name(element: Element) -> str:
@@ -73,21 +70,24 @@ def local_name(element: Element) -> str:
 
 
 def children(element: Element, name: str = "*") -> Iterator[Element]:
+    """The child elements with a local name, in any namespace."""
     return element.iterchildren(f"{{*}}{name}")
 
 
 def text_of(element: Element) -> str:
+    """All the text in an element, as it stands."""
     return "".join(element.itertext()) if len(element) else element.text or ""
 
 
-def scan(text: Stream[str], nested: bool) -> Iterator[RawRecord | Element]:
+def scan(text: Stream[str], nested: bool, name: str = "record") -> Iterator[RawRecord | Element]:
     """Yield each outermost record, and each element outside the records as it ends.
 
-    Unless records may be ``nested``, the start of one ends the one before.
+    A record is an element with this local ``name``. Unless records may be ``nested``, the start of
+    one ends the one before.
     """
-    envelope = _Envelope()
+    envelope = _Envelope(name)
     number, line = 0, 1
-    for is_record, piece, lines in _pieces(text, nested):
+    for is_record, piece, lines in _pieces(text, nested, _tokens(name)):
         if is_record:
             number += 1
             place = f"record {number:,} (line {line:,})"
@@ -102,7 +102,20 @@ def scan(text: Stream[str], nested: bool) -> Iterator[RawRecord | Element]:
     envelope.close(line)
 
 
-def _pieces(text: Stream[str], nested: bool) -> Iterator[tuple[str, str | None, int]]:
+@lru_cache(maxsize=32)
+def _tokens(name: str) -> re.Pattern[str]:
+    """A record's start and end tags, and the starts of comments and CDATA, which may hide them."""
+    tag = _PREFIX + re.escape(name)
+    return re.compile(
+        rf"<(?:(?P<hide>!--|!\[CDATA\[)|(?P<end>/{tag}\s*>)"
+        rf"|{tag}(?:\s[^<>]{{0,4000}}?)?(?P<empty>/)?>"
+        rf"(?=(?P<first>\s{{0,200}}<{_PREFIX}header\b)?))"
+    )
+
+
+def _pieces(
+    text: Stream[str], nested: bool, tokens: re.Pattern[str]
+) -> Iterator[tuple[str, str | None, int]]:
     """Cut the text into records ("whole" or "cut") and what is between ("").
 
     Each comes with its number of lines, and is None if it is past the size limit.
@@ -128,7 +141,7 @@ def _pieces(text: Stream[str], nested: bool) -> Iterator[tuple[str, str | None, 
                 end = buffer.find(hidden_until, at)
                 at, hidden_until = (safe, hidden_until) if end < 0 else (end + 3, "")
                 continue
-            token = _TOKEN.search(buffer, at)
+            token = tokens.search(buffer, at)
             if token is None or token.start() >= safe:
                 at = safe
                 break
@@ -152,7 +165,8 @@ def _pieces(text: Stream[str], nested: bool) -> Iterator[tuple[str, str | None, 
 class _Envelope:
     """Parses what stands around the records. Several documents may follow one another."""
 
-    def __init__(self) -> None:
+    def __init__(self, record_name: str) -> None:
+        self._inside_records = (record_name, "datafield")
         self._parser = etree.XMLPullParser(
             ("start", "end"),
             resolve_entities=False,
@@ -175,12 +189,12 @@ class _Envelope:
         try:
             self._parser.feed(text.encode(errors="replace"))
         except etree.XMLSyntaxError as error:
-            raise BadFileError(_explain(error), f"from line {line:,}") from error
+            raise BadFileError(explain(error), f"from line {line:,}") from error
         self._namespaces = None
         for event, element in self._parser.read_events():
             if event == "start":
                 self._open.append(element)
-                if local_name(element) in ("record", "datafield"):
+                if local_name(element) in self._inside_records:
                     raise BadFileError("a record's start tag is damaged", f"from line {line:,}")
                 if len(self._open) > MAX_XML_DEPTH + 1:
                     raise BadFileError(TOO_DEEP, f"from line {line:,}")
@@ -213,7 +227,8 @@ def _only_white(reference: re.Match[str]) -> str:
     return reference[0] if _WHITE_REFERENCE.fullmatch(reference[0]) else ""
 
 
-def _explain(error: etree.XMLSyntaxError) -> str:
+def explain(error: etree.XMLSyntaxError) -> str:
+    """Say what a parser found wrong, without its position, which is not that in the file."""
     if "depth" in error.msg:
         return TOO_DEEP
     reason = "".join(filter(str.isprintable, _POSITION.sub("", error.msg)[:200]))

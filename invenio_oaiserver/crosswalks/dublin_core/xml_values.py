@@ -23,6 +23,13 @@ def lookalikes_in(root: etree._Element) -> list[Found]:
     return list(_walk(root, by_local_name=True))
 
 
+def values_in(root: etree._Element) -> list[Found]:
+    """The Dublin Core in some XML. If that has no title, the lookalikes count too."""
+    found = dublin_core_in(root)
+    has_title = any(value.name.startswith("title") for _, value in found)
+    return found if has_title else lookalikes_in(root)
+
+
 def _walk(parent: etree._Element, by_local_name: bool) -> Iterator[Found]:
     for element in parent.iterchildren("*"):
         text, language = _heading_of(element, by_local_name)
@@ -37,9 +44,12 @@ def _heading_of(element: etree._Element, by_local_name: bool) -> tuple[str, str]
     namespace, _, local = str(element.tag).removeprefix("{").rpartition("}")
     language = element.get(XML_LANG) or element.get("lang") or element.get("language") or ""
     if prefix := _PREFIXES.get(namespace):
-        return f"{prefix}.{local}", language
+        return f"{prefix}.{_qualified(local, element)}", language
     if local in ("field", "dcvalue") and element.get("element"):
-        parts = (element.get("mdschema", "dc"), element.get("element"), element.get("qualifier"))
+        # dim names the schema on each field, and the Simple Archive Format on their parent.
+        schemas = (each.get("schema") for each in element.iterancestors("{*}dublin_core"))
+        schema = element.get("mdschema") or next(schemas, None) or "dc"
+        parts = (schema, element.get("element"), element.get("qualifier"))
         return ".".join(part for part in parts if part and part != "none"), language
     if local == "field" and element.get("name") == "value":
         # xoai nests an element for the schema, the element, any qualifier and the language.
@@ -47,7 +57,14 @@ def _heading_of(element: etree._Element, by_local_name: bool) -> tuple[str, str]
         language = "".join(names[:1])
         return ".".join(reversed(names[1:])), "" if language == "none" else language
     is_leaf = element.find("*") is None
-    return local.removesuffix("Name") if by_local_name and is_leaf else "", language
+    name = _qualified(local.removesuffix("Name"), element)
+    return name if by_local_name and is_leaf else "", language
+
+
+def _qualified(name: str, element: etree._Element) -> str:
+    """Some exports give a usual qualifier as an attribute: ``<identifier type="issn">``."""
+    qualifier = element.get("type") or element.get("qualifier")
+    return f"{name}.{qualifier}" if qualifier and parse_heading(f"{name}.{qualifier}") else name
 
 
 def _text_of(element: etree._Element) -> str:
