@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from . import chart, growth, harvesting, models, peer, records, writing
+from . import chart, check_memory, growth, harvesting, models, peer, records, writing
 from .figures import Figure, Rate, as_text, read_json, tables, write_csv, write_json
 from .harness import Bench
 
@@ -26,10 +26,11 @@ ROWS = {
     "models-commit": models.committing,
     "models-sync": models.syncing,
     "memory": growth.memory,
+    "check-memory": check_memory.check_memory,
     "crowd": harvesting.crowd,
     "help": writing.start_up,
 }
-_LARGE = ("depth", "incremental", "memory")
+_LARGE = ("depth", "incremental", "memory", "check-memory")
 _FOLDER = click.Path(file_okay=False, resolve_path=True, path_type=Path)
 
 

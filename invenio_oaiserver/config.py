@@ -42,6 +42,7 @@ OAISERVER_METADATA_FORMATS: dict[str, dict[str, Any]] = {
     },
 }
 OAISERVER_EXTRA_FORMATS: list[str] = []
+OAISERVER_RECORD_DEFAULTS: dict[str, str] = {}
 OAISERVER_ABOUT: list[Any] = []
 OAISERVER_RIGHTS: str | None = None
 

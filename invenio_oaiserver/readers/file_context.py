@@ -16,11 +16,16 @@ _PLACES_NAMED = 3
 
 @dataclass(frozen=True, slots=True)
 class ReadOptions:
-    """Answers to what a file leaves open."""
+    """The options of an import that say how to read its files."""
 
     encoding: str | None = None  # --encoding
     id_field: str | None = None  # --id-field
     marc_flavour: Literal["marc21", "unimarc"] | None = None  # --marc-flavour
+    # The mapping, each option as it was typed; `mapping.options` reads them.
+    maps: tuple[str, ...] = ()  # --map
+    adds: tuple[str, ...] = ()  # --add
+    splits: tuple[str, ...] = ()  # --split
+    skips: tuple[str, ...] = ()  # --skip
 
 
 class BadRecordError(Exception):
@@ -41,13 +46,15 @@ class FileContext:
     def __init__(self, name: str, options: ReadOptions) -> None:
         self.name = name
         self.options = options
-        self.place = ""  # of the record in hand
+        self.place = ""  # the position of the current record, as "line 4"
         self.accepted = 0
         self.may_be_empty = False
         self._notes: dict[str, tuple[int, list[str]]] = {}
+        self._disproved = set[str]()
 
     @property
     def where(self) -> str:
+        """The file's name and the position of the current record, for a message."""
         return f"{self.name}, {self.place}"
 
     def attempt(
@@ -63,18 +70,31 @@ class FileContext:
         return incoming
 
     def skip(self, place: str, reason: str) -> Skipped:
+        """The event for a bad record."""
         return Skipped(f"{self.name}, {place}: {reason}; skipped")
 
     def note_file(self, remark: str) -> None:
+        """Report something about the whole file, once."""
         self._notes.setdefault(remark, (0, []))
 
+    def note_unless_disproved(self, remark: str) -> None:
+        """Report something about the whole file, unless ``disprove`` is called with it."""
+        if remark not in self._disproved:
+            self.note_file(remark)
+
+    def disprove(self, remark: str) -> None:
+        """Take back a remark for good."""
+        self._disproved.add(remark)
+        self._notes.pop(remark, None)
+
     def note_record(self, remark: str) -> None:
-        """Count the record in hand among those of which this is true."""
+        """Report something about the current record. Equal remarks are counted, not repeated."""
         count, places = self._notes.get(remark, (0, []))
         if places[-1:] != [self.place]:
             self._notes[remark] = (count + 1, [*places[:_PLACES_NAMED], self.place])
 
     def notices(self) -> Iterator[Notice]:
+        """All remarks, each with the first records that it is about."""
         for remark, (count, places) in self._notes.items():
             named = ", ".join(places[:_PLACES_NAMED])
             more = f" and {count - _PLACES_NAMED:,} more" if count > _PLACES_NAMED else ""
@@ -82,6 +102,7 @@ class FileContext:
 
 
 def check_field_sizes(values: Iterable[str]) -> None:
+    """Refuse a record with a value that is past the limit."""
     if max(map(len, values), default=0) > MAX_FIELD_SIZE:
         raise BadRecordError(f"a field is longer than the limit of {MAX_FIELD_SIZE:,} characters")
 

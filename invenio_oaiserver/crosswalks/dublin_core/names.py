@@ -66,6 +66,28 @@ _USUAL = {
     *("relation.ispartofseries", "rights.uri", "title.subtitle", "title.translated"),
 }
 
+# What an export has beyond Dublin Core. No heading means these unless a mapping says so.
+LINK_FIELDS = {
+    "link": "identifier.link",
+    "file": "identifier.file",
+    "thumbnail": "identifier.thumbnail",
+}
+_OWN_FIELDS = {
+    **LINK_FIELDS,
+    "dataprovider": "contributor.dataprovider",
+    "provider": "contributor.provider",
+}
+# DCMI's labels, as forms show them, in lower case and without spaces.
+_LABELS = {
+    **_TERMS,
+    **{name.replace(".", ""): _SAME.get(name, name) for name in sorted(_USUAL)},
+    "alternativetitle": "title.alternative",
+    "spatialcoverage": "coverage.spatial",
+    "temporalcoverage": "coverage.temporal",
+    "audienceeducationlevel": "description.educationlevel",
+}
+
+_PREFIX = re.compile(r"(?:dc|dcterms|dublin core) ?: ?")
 _LANGUAGE = r"(?: ?\[([\w*.@-]*)\]|@([a-z]{2,3}(?:[_-][a-z]{2,4})?))?"
 _HEADING = re.compile(
     rf"(?:(dc|dct|dcterms|dublin core) ?[.:_ ] ?)?([a-z]+)(?:\.([a-z][a-z_-]*))?{_LANGUAGE}"
@@ -93,7 +115,7 @@ def parse_heading(heading: str) -> Heading | None:
     """The field that a heading names: ``Title``, ``dcterms:abstract``, ``dc.date.issued[en]``."""
     found = _HEADING.fullmatch(folded(heading))
     if found is None:
-        return None
+        return parse_label(heading) if _PREFIX.match(folded(heading)) else None
     prefix, term, qualifier, *languages = found.groups("")
     if term == "provenance" and not qualifier:
         # DCMI's term is an object's public history. Under any other name it may be DSpace's log.
@@ -106,6 +128,19 @@ def parse_heading(heading: str) -> Heading | None:
     elif qualifier and not prefix and base != term:
         return None
     return Heading(_SAME.get(name, name), "".join(languages))
+
+
+def parse_label(heading: str) -> Heading | None:
+    """The field that a label in words names: ``Is Part Of``, ``Coverage-Spatial``."""
+    name = _LABELS.get(re.sub(r"[ _-]", "", _PREFIX.sub("", folded(heading), count=1)))
+    return Heading(name) if name else None
+
+
+def parse_field(text: str) -> Heading | None:
+    """The field that a user names outright, which may have any qualifier, or be ``link``."""
+    if name := _OWN_FIELDS.get(folded(text)):
+        return Heading(name)
+    return parse_heading(text) or parse_heading(f"dc.{text.strip()}")
 
 
 def element_of(name: str) -> str:

@@ -51,6 +51,21 @@ _RIGHTS = {
 }
 _CLASSIFICATIONS = ("classification", "ddc", "lcc", "udc")
 _THESAURI = ("aat", "agrovoc", "fast", "gnd", "jel", "lcsh", "mesh", "tgm", "tgn", "unesco")
+_LINKS = {"link": r.LinkKind.PAGE, "file": r.LinkKind.FILE, "thumbnail": r.LinkKind.THUMBNAIL}
+_INSTITUTIONS = {"dataprovider": "holding_institution", "provider": "provider"}
+_SINGLE = ("access", "embargo_end", *_INSTITUTIONS.values())
+# The names that DSpace sites use for the journal that holds an article.
+_CONTAINER = {
+    name: part
+    for part, names in {
+        "title": "identifier.journal relation.journal source.journal source.journaltitle",
+        "volume": "identifier.volume relation.volume source.volume description.volume",
+        "issue": "identifier.issue relation.issue source.issue description.issue",
+        "first_page": "identifier.startpage identifier.spage source.beginpage source.spage",
+        "last_page": "identifier.endpage identifier.epage source.endpage source.epage",
+    }.items()
+    for name in names.split()
+}
 _NO_ROLE = ("", "other")
 
 # DSpace writes "value::authority key::confidence" for a value that is tied to an authority.
@@ -67,17 +82,23 @@ _EMBARGO_END = "info:eu-repo/date/embargoEnd/"
 def read(values: Iterable[Value]) -> r.Resource:
     """Describe a resource. A value whose qualifier is not known counts as its element."""
     found: dict[str, list[Any]] = defaultdict(list)
+    container: dict[str, Any] = {}
     for name, text, language in values:
         element, _, qualifier = name.partition(".")
+        if part := _CONTAINER.get(name):
+            container.setdefault(part, plain_text(text))
+            continue
         if element not in ("identifier", "language") and not _URI.fullmatch(text):
             text = plain_text(text)
         if text := text.strip():
-            for field, part in _READERS[element](
+            for field, entry in _READERS[element](
                 qualifier, text, language and language_tag(language)
             ):
-                found[field].append(part)
+                found[field].append(entry)
     titles = _titles(found.pop("titles", []), found.pop("subtitles", []))
-    single = {name: found.pop(name)[0] for name in ("access", "embargo_end") if name in found}
+    single = {name: found.pop(name)[0] for name in _SINGLE if name in found}
+    if container:
+        single["container"] = r.Container(**container)
     several: dict[str, Any] = {name: tuple(dict.fromkeys(parts)) for name, parts in found.items()}
     return r.Resource(titles, **single, **several)
 
@@ -110,6 +131,9 @@ def _title(qualifier: str, text: str, language: str) -> _Parts:
 
 def _agent(is_creator: bool) -> Callable[[str, str, str], _Parts]:
     def read_agent(qualifier: str, text: str, language: str) -> _Parts:
+        if qualifier in _INSTITUTIONS:
+            yield _INSTITUTIONS[qualifier], text
+            return
         name, key = _without_authority(without_sorting_marks(text)[0])
         roles = () if qualifier in _NO_ROLE else (role_of(qualifier),)
         known = identifier_of(_GENERATED.sub(r"\1:", key)) if key else None
@@ -176,6 +200,9 @@ def _format(qualifier: str, text: str, language: str) -> _Parts:
 def _identifier(qualifier: str, text: str, language: str) -> _Parts:
     if qualifier == "bibliographiccitation":
         yield "identifiers", r.Identifier(plain_text(text), "citation")
+        return
+    if qualifier in _LINKS and _URI.fullmatch(text):
+        yield "links", r.Link(text, _LINKS[qualifier])
         return
     found = identifier_of(text, qualifier)
     has_qualifier = found.scheme == "isbn" and not _ISBN_ALONE.fullmatch(text)  # as in "(pbk.)"

@@ -13,6 +13,8 @@ from ..vocabularies.languages import language_tag
 from .names import ELEMENTS, Value, element_of
 
 KEY = "_dc"
+ADDED_KEY = "_added"
+"""Beside MARC or XML, the values that an import's ``--add`` gave, listed as in ``_dc``."""
 
 Plain = dict[str, str | list[str]]
 

@@ -1,1 +1,1 @@
-"""Spreadsheets: CSV, TSV and XLSX."""
+"""Spreadsheets: CSV, TSV, XLSX, ODS and XLS."""

@@ -1,114 +1,124 @@
-"""Rows under a heading row, from CSV or a workbook, as Dublin Core records."""
+"""Finding a table's row of headings, and reading the rows under it, whatever the file type."""
 
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from ...crosswalks.dublin_core.names import Value, element_of, parse_heading
-from ...crosswalks.dublin_core.stored import fields_for
-from .. import named_values
 from ..events import Incoming
-from ..file_context import BadFileError, BadRecordError, FileContext, check_field_sizes, quoted
+from ..file_context import BadFileError, BadRecordError, FileContext, check_field_sizes
+from ..mapping.columns import Columns
+from ..mapping.plan import Plan
+from ..mapping.refusal import needs_mapping
+from ..mapping.warnings import report_unused, suggest_maps
 from ..text import check_decoded, without_nul
 
 DAY_ZERO = date(1899, 12, 30)  # of a spreadsheet's day numbers
+SAMPLED_ROWS = 500  # from which a mapping is guessed
 
-_USUAL = {
-    **dict.fromkeys(("author", "authors"), "creator"),
-    **dict.fromkeys(("isbn", "issn", "doi", "url"), "identifier"),
-    "summary": "abstract",
-    "keywords": "subject",
-    "year": "date",
-}
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
 _ERROR_VALUE = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 _DAY_NUMBER = re.compile(r"([1-6]\d{4})(?:\.0+)?")
 _WHOLE_NUMBER = re.compile(r"(\d+)\.0+")
+_LONGEST_HEADING = 100
 
 
-def rank(cells: Sequence[str], context: FileContext) -> tuple[bool, int]:
-    """How much a row looks like the headings: has it the identifier and an element; how many."""
-    elements = sum(parse_heading(cell) is not None for cell in cells)
-    return bool(elements) and any(
-        named_values.is_id(cell, context.options) for cell in cells
-    ), elements
+def are_headings(cells: Sequence[str], context: FileContext) -> bool:
+    """Whether a row names the identifier's column and at least one field."""
+    return Plan(cells, context.options).is_complete
 
 
-def no_id_column(headings: Sequence[str], context: FileContext) -> BadFileError:
-    return BadFileError(
-        f"has no column {quoted(context.options.id_field or 'id')}; name the one that identifies "
-        f"a record with --id-field (there are {named_values.listed(filter(None, headings))})"
-    )
+def count_fields(cells: Sequence[str], context: FileContext) -> int:
+    """How many of a row's cells name a field."""
+    return len(Plan(cells, context.options).columns)
+
+
+def refusal(rows: Sequence[Sequence[str]], context: FileContext) -> BadFileError | None:
+    """The error for a table's first rows, none of which will do as its headings.
+
+    It is None if they do not look like a table at all.
+    """
+    widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    for position, (row, width) in enumerate(zip(rows, widths, strict=True)):
+        is_wide = width > 1 and 3 * width >= 2 * max(widths)  # so not a title above the table
+        if is_wide and max(map(len, row)) <= _LONGEST_HEADING:
+            plan = Plan(row, context.options)
+            try:
+                Columns(plan, context).require_named_headings()
+            except BadFileError as error:
+                return error
+            below = [cells for cells in rows[position + 1 :] if any(map(str.strip, cells))]
+            return needs_mapping(plan, below, context) if below or plan.columns else None
+    return None
 
 
 class Table:
-    """The meaning of each column."""
+    """Reads the rows under a row of headings."""
 
     def __init__(
         self, headings: Sequence[str], context: FileContext, day_zero: date = DAY_ZERO
     ) -> None:
-        self._context = context
-        self._day_zero = day_zero
+        self._context, self._day_zero = context, day_zero
         self._headings = [heading.strip() for heading in headings]
-        self._fields = [parse_heading(heading) for heading in headings]
-        self._id = next(
-            i for i, heading in enumerate(headings) if named_values.is_id(heading, context.options)
-        )
+        plan = Plan(headings, context.options)
+        self._columns = Columns(plan, context, self._tidy)
+        self._columns.require_named_headings()
+        self._may_leave_out = bool(plan.system.name or plan.mapping.skipped)
+        self._comment = plan.system.comment
+        self._unnamed = [n for n, heading in enumerate(self._headings) if not heading]
         #: The columns up to the last one with a heading.
-        self.width = max(i for i, heading in enumerate(self._headings) if heading) + 1
-        unused = [
-            heading
-            for i, heading in enumerate(self._headings)
-            if heading and i != self._id and not self._fields[i]
-        ]
-        if unused:
-            context.note_file(f"columns that are not used: {named_values.listed(unused)}")
-            if renames := [f"{h} to {to}" for h in unused if (to := _USUAL.get(h.lower()))]:
-                context.note_file(f"to use them, rename {', '.join(renames)}")
+        self.width = max(n for n, heading in enumerate(self._headings) if heading) + 1
+        unused = [plan.headings[position] for position in plan.unused()]
+        report_unused(unused, context)
+        if not plan.system.fields:  # of a system that we know in full, the rest is left on purpose
+            suggest_maps(unused, context)
 
-    def is_filler(self, cells: Sequence[str]) -> bool:
-        """An empty row, or the headings once more."""
+    def is_filler(self, cells: Sequence[str], place: str) -> bool:
+        """Whether a row is no record: it is empty, a comment, or the headings once more."""
         trimmed = [cell.strip(" \t\n\xa0\ufeff\x1a") for cell in cells]
-        return not any(trimmed) or trimmed == self._headings
+        if not any(trimmed) or trimmed[: self.width] == self._headings[: self.width]:
+            return True
+        if (
+            self._comment
+            and trimmed[0].startswith(self._comment)
+            and len(cells) > len(self._headings)
+        ):
+            return True
+        self._context.place = place
+        return self._may_leave_out and self._columns.is_left_out([(cell,) for cell in trimmed])
 
     def record(self, cells: Sequence[str]) -> Incoming:
+        """The record of a row."""
         context = self._context
         check_field_sizes(cells)
         check_decoded(" ".join(cells), context)
-        cells = [without_nul(cell, context).strip() for cell in cells]
-        if any(cell and not heading for cell, heading in zip(cells, self._headings, strict=False)):
+        texts = [without_nul(cell, context).strip() for cell in cells]
+        if any(texts[n] for n in self._unnamed if n < len(texts)):
             context.note_record("a value in a column without a heading is not used")
-        number = cells[self._id] if self._id < len(cells) else ""
-        if not number or _ERROR_VALUE.fullmatch(number):
-            raise BadRecordError(f"it has no identifier in {quoted(self._headings[self._id])}")
-        if _ROUNDED.fullmatch(number):
-            raise BadRecordError(
-                f"a spreadsheet has rounded its identifier to {number}; "
-                "format the column as text and enter it again"
-            )
-        document = fields_for(
-            Value(field.name, self._text(element_of(field.name), text.strip()), field.language)
-            for field, cell in zip(self._fields, cells, strict=False)
-            if field and cell
-            for text in cell.split("||")
-        )
-        if found := _WHOLE_NUMBER.fullmatch(number):
-            context.note_record("an identifier such as 12.0 was read as the whole number 12")
-            number = found[1]
-        named_values.note_local_dates(document, context)
-        if not document:
-            raise BadRecordError(f"it has nothing but the identifier {quoted(number)}")
-        return Incoming(context.where, number, document)
+        return self._columns.record([(text,) for text in texts])
 
-    def _text(self, name: str, value: str) -> str:
-        """Undo what a spreadsheet does to a value of this element, where that can be done."""
-        if name == "identifier" and _ROUNDED.fullmatch(value):
+    def _tidy(self, name: str, text: str) -> str:
+        """Undo what a spreadsheet does to a value of this field, or report that it cannot be."""
+        if name == "id":
+            return self._identifier(text)
+        if name.startswith("identifier") and _ROUNDED.fullmatch(text):
             self._context.note_record("a spreadsheet has rounded an identifier, as in 9.78E+12")
-        if name != "date":
-            return value
-        if found := _DAY_NUMBER.fullmatch(value):
+        is_date = name.startswith("date")
+        if is_date and (found := _DAY_NUMBER.fullmatch(text)):
             self._context.note_record(
                 "a date of five digits was read as a spreadsheet's day number"
             )
             return (self._day_zero + timedelta(int(found[1]))).isoformat()
-        return found[1] if (found := _WHOLE_NUMBER.fullmatch(value)) else value
+        if (is_date or not name) and (found := _WHOLE_NUMBER.fullmatch(text)):
+            return found[1]
+        return text
+
+    def _identifier(self, text: str) -> str:
+        if _ROUNDED.fullmatch(text):
+            raise BadRecordError(
+                f"a spreadsheet has rounded its identifier to {text}; "
+                "format the column as text and enter it again"
+            )
+        if found := _WHOLE_NUMBER.fullmatch(text):
+            self._context.note_record("an identifier such as 12.0 was read as the whole number 12")
+            return found[1]
+        return "" if _ERROR_VALUE.fullmatch(text) else text

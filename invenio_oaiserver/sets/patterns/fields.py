@@ -11,7 +11,7 @@ from .syntax import ANY_FIELD
 
 KEYWORD_FIELDS = frozenset(("_oai.id", "_oai.sets"))
 DATE_FIELDS = frozenset(("_created", "_updated", "_oai.updated"))
-UNINDEXED_FIELDS = frozenset(("marc", "_dc", "_harvested", "_resource"))
+UNINDEXED_FIELDS = frozenset(("marc", "_dc", "_harvested", "_resource", "_original", "_added"))
 KEYWORD_SUFFIX = ".keyword"
 _LONGEST_KEYWORD = 256  # in UTF-16 units, as `ignore_above` counts
 
