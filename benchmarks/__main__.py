@@ -43,7 +43,7 @@ _FOLDER = click.Path(file_okay=False, resolve_path=True, path_type=Path)
 )
 @click.option(
     "--records",
-    "source",
+    "marc_path",
     type=click.Path(path_type=Path),
     help="An ISO 2709 file, or a folder of them.  [default: ../shared/data/marc/bib]",
 )
@@ -56,14 +56,14 @@ def main(
     large: bool,
     scale: float,
     rounds: int,
-    source: Path | None,
+    marc_path: Path | None,
     cache: Path,
     save: Path | None,
 ) -> None:
     """Measure the server, and print each figure beside its target."""
-    source = source or records.SHARED
-    if not source.exists():
-        raise click.UsageError(f"{source} does not exist; name MARC records with --records.")
+    marc_path = marc_path or records.SHARED
+    if not marc_path.exists():
+        raise click.UsageError(f"{marc_path} does not exist; name MARC records with --records.")
     cache.mkdir(parents=True, exist_ok=True)
     figures, failed = list[Figure](), []
     for name in rows or [name for name in ROWS if large or name not in _LARGE]:
@@ -71,7 +71,9 @@ def main(
         try:
             # Beside the cache, as the system's temporary folder may be in memory.
             with TemporaryDirectory(dir=cache) as scratch, ExitStack() as stack:
-                found = list(ROWS[name](Bench(source, scale, rounds, cache, Path(scratch), stack)))
+                found = list(
+                    ROWS[name](Bench(marc_path, scale, rounds, cache, Path(scratch), stack))
+                )
             figures += found
             if save:
                 _save(name, found, save)

@@ -105,7 +105,7 @@ def finish(process: subprocess.Popen[str], expect: str) -> None:
 class Bench:
     """One run's options, and what its benchmarks share."""
 
-    source: Path
+    marc_path: Path
     scale: float
     slow_rounds: int
     cache: Path
@@ -119,9 +119,9 @@ class Bench:
         return Home(Path(mkdtemp(dir=self.scratch)), settings)
 
     def real_file(self, count: int) -> Path:
-        key = crc32(f"{self.source.resolve()} {self.source.stat().st_mtime}".encode())
+        key = crc32(f"{self.marc_path.resolve()} {self.marc_path.stat().st_mtime}".encode())
         return self._file(
-            f"real-{key:x}-{count}.mrc", lambda: records.multiplied(self.source, count)
+            f"real-{key:x}-{count}.mrc", lambda: records.multiplied(self.marc_path, count)
         )
 
     def small_file(self, count: int) -> Path:

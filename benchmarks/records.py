@@ -12,22 +12,22 @@ SHARED = Path(__file__).resolve().parents[2] / "shared" / "data" / "marc" / "bib
 _STRIDE = 997  # a prime: stepping by it mixes the files, so that any number of records is a sample
 
 
-def real_records(source: Path) -> list[Record]:
+def real_records(marc_path: Path) -> list[Record]:
     """The live records of an ISO 2709 file, or of those in a folder."""
     records = []
-    for path in sorted(source.glob("*.mrc*")) if source.is_dir() else [source]:
+    for path in sorted(marc_path.glob("*.mrc*")) if marc_path.is_dir() else [marc_path]:
         with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
             reader = MARCReader(file, hide_utf8_warnings=True, utf8_handling="replace")
             records += [r for r in reader if r is not None and r.leader[5] != "d"]
     if not records:
-        raise SystemExit(f"{source} holds no ISO 2709 records; name a file with --records.")
+        raise SystemExit(f"{marc_path} holds no ISO 2709 records; name a file with --records.")
     return [record for start in range(_STRIDE) for record in records[start::_STRIDE]]
 
 
-def multiplied(source: Path, count: int) -> Iterator[bytes]:
+def multiplied(marc_path: Path, count: int) -> Iterator[bytes]:
     """Real records in UTF-8, over and over, each time with a new control number."""
     blank, templates = "#" * 8, []
-    for record in real_records(source)[:count]:
+    for record in real_records(marc_path)[:count]:
         record.remove_fields("001")
         record.fields.insert(0, Field("001", data=blank))
         templates.append(record.as_marc())

@@ -1,4 +1,4 @@
-"""The names and addresses of the formats that come with the server."""
+"""The default formats, and where the stylesheets that come with the server are."""
 
 from pathlib import Path
 

@@ -114,8 +114,8 @@ def xslt_render(filename: str | PathLike[str], tree: Tree, schemas: Mapping[str,
     """Give the function that applies a stylesheet to each item's ``tree``."""
     transform = stylesheet(filename)
 
-    def render(source: ExposedRecord) -> bytes | None:
-        root = tree(source)
+    def render(record: ExposedRecord) -> bytes | None:
+        root = tree(record)
         xml = None if root is None else transform(root)
         return None if xml is None else container(xml, schemas)
 
