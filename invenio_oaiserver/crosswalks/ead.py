@@ -57,27 +57,8 @@ _RELATIONS = {
 }
 _RIGHTS = {"accessrestrict": r.RightsKind.ACCESS, "userestrict": r.RightsKind.STATEMENT}
 _INLINE = frozenset(
-    [
-        "abbr",
-        "corpname",
-        "date",
-        "emph",
-        "expan",
-        "extref",
-        "famname",
-        "foreign",
-        "genreform",
-        "geogname",
-        "name",
-        "num",
-        "persname",
-        "quote",
-        "ref",
-        "subject",
-        "title",
-        "withheld",
-    ]
-)
+    (*_SUBJECTS, "abbr", "date", "emph", "expan", "extref", "foreign", "num", "quote", "ref")
+) | {"unitdate", "withheld"}
 _NOT_TEXT = frozenset(("head", "address", "descriptivenote"))
 _RELATOR_CODE = re.compile(r"\(([a-z]{3})\)$")  # the Archivists' Toolkit writes "Donor (dnr)"
 

@@ -11,7 +11,7 @@ from typing import Any
 from ..core.items import Document
 from ..core.namespaces import NS_DATACITE, NS_MODS, NS_OAIDC
 from ..core.xmltext import parse
-from . import datacite, datacite_json, ead, eprints, lido, mods, omeka, zenodo
+from . import datacite, datacite_json, ead, eprints, invenio_rdm, lido, mods, omeka, zenodo
 from .dublin_core.read import read as read_dublin_core
 from .dublin_core.xml_values import values_in
 from .elements import Element
@@ -44,6 +44,7 @@ STANDARDS = {
     "dspace": Standard(_read_dublin_core, is_dublin_core=True),
     "ead": Standard(ead.read),
     "eprints": Standard(eprints.read),
+    "invenio-rdm": Standard(invenio_rdm.read, is_json=True),
     "lido": Standard(lido.read),
     "omeka-xml": Standard(omeka.read_xml),
     "omeka-classic": Standard(omeka.read_classic, is_json=True),

@@ -1,4 +1,4 @@
-"""DSpace's Simple Archive Format: a folder for each item, with its metadata in ``dublin_core.xml``."""
+"""DSpace's Simple Archive Format: a folder for each item, described in its ``dublin_core.xml``."""
 
 from collections.abc import Callable
 

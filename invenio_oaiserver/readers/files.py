@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import IO
 from zipfile import ZipFile
@@ -44,6 +44,7 @@ class _File:
     item_folder: dspace.Folder | None = None
     archives: int = 0  # how many it is inside
     expansion: zip_archives.Expansion | None = None  # of the outermost of them
+    progress: Callable[[int], None] | None = None
 
 
 def expand(paths: Iterable[str]) -> list[str]:
@@ -74,6 +75,7 @@ def read_file(
         _chunks_of(path, progress),
         path if path != "-" and os.path.isfile(path) else None,
         partial(_small_file, folder) if base == dspace.METADATA else None,
+        progress=progress,
     )
     return _read(file, options)
 
@@ -156,7 +158,7 @@ def _events(file: _File, context: FileContext) -> Iterator[Event]:
         size = seekable.seek(0, os.SEEK_END)
         if archive := zip_archives.opened(seekable, head):
             expansion = file.expansion or zip_archives.Expansion(size if on_disk else raw.position)
-            yield from _archive_events(archive, file, expansion, context)
+            yield from _archive_events(archive, replace(file, on_disk=on_disk), expansion, context)
         else:
             seekable.seek(0)
             yield from workbook.read(stream if on_disk else Stream(chunks(seekable), b""), context)
@@ -177,6 +179,8 @@ def _archive_events(
         )
         yield from _read(inner, context.options)
         expansion.add(0)  # a file that passed the limit ends the whole archive
+        if file.progress and file.on_disk:
+            file.progress(member.compress_size)
 
 
 def _counted(stream: Stream[bytes], expansion: zip_archives.Expansion) -> Iterator[bytes]:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..crosswalks import datacite_json, omeka, zenodo
-from ..crosswalks.json_values import Json, at, entries, text
+from ..crosswalks import datacite_json, invenio_rdm, omeka, zenodo
+from ..crosswalks.json_values import Json, at, entries, is_false, text
 from . import originals
 from .events import Incoming
 from .file_context import BadRecordError, FileContext, quoted
@@ -23,10 +23,30 @@ def _id(json: Json) -> str:
     return text(json, "id", "o:id", "recid")
 
 
+def _is_invenio_rdm(json: Json) -> bool:
+    """A draft may lack fields that a record must have, and a removed record has no metadata."""
+    is_draft = "is_draft" in json and isinstance(json.get("metadata"), dict)
+    return is_draft or isinstance(json.get("tombstone"), dict) or invenio_rdm.is_invenio_rdm(json)
+
+
+def _why_invenio_rdm_withholds(json: Json) -> str:
+    removed = (
+        json.get("tombstone"),
+        json.get("is_deleted"),
+        at(json, "deletion_status/is_deleted"),
+    )
+    if any(removed):
+        return "it was removed"
+    if json.get("is_draft") or is_false(json.get("is_published")):
+        return "it is a draft"
+    return "" if text(json, "access/record") in ("", "public") else "its access is restricted"
+
+
 _SHAPES = {
     "omeka-s": _Shape(omeka.is_s, _id, omeka.why_json_is_not_public),
     "omeka-classic": _Shape(omeka.is_classic, _id, omeka.why_json_is_not_public),
     "zenodo": _Shape(zenodo.recognise, _id, zenodo.why_not_public),
+    "invenio-rdm": _Shape(_is_invenio_rdm, _id, _why_invenio_rdm_withholds),
     "datacite-json": _Shape(
         datacite_json.recognise, datacite_json.doi_of, datacite_json.why_not_public
     ),
@@ -44,6 +64,9 @@ def standard_of(json: Json) -> str:
 def record(standard: str, json: Json, as_text: str, context: FileContext) -> Incoming:
     """Read an object that is in a standard."""
     _check_is_item(standard, json)
+    if json.get("is_draft") and json.get("is_published"):
+        # It has the identifier of the published record, which must not be deleted for it.
+        raise BadRecordError("it is an unpublished edit of a record; export the published one")
     shape, id_field = _SHAPES[standard], context.options.id_field
     number = _named_value(json, id_field) if id_field else shape.number(json)
     return originals.incoming(standard, json, as_text, context, number, shape.why_not_public(json))

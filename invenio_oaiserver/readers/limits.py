@@ -24,7 +24,7 @@ MAX_EXPANSION = 500
 #: ...once it has passed this many bytes.
 EXPANSION_ALLOWANCE = 32_000_000
 
-#: Bytes of a ZIP archive, and of all that is unpacked from it. DSpace's bitstreams are not unpacked.
+#: Bytes of a ZIP archive, and of all that is unpacked from it. DSpace's bitstreams are not.
 MAX_ZIP_SIZE = 20_000_000_000
 
 #: Files in a ZIP archive. Their names are held in memory.

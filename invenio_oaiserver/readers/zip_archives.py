@@ -1,4 +1,4 @@
-"""The files in a ZIP archive. They are read from it as streams, and never unpacked to their paths."""
+"""The files in a ZIP archive. They are read as streams, and never written to their paths."""
 
 import tempfile
 import zipfile

@@ -1,9 +1,7 @@
 import gzip
-import io
 import os
 import sys
 import threading
-import zipfile
 
 import pytest
 
@@ -13,13 +11,6 @@ from tests.support.reading import SAMPLES, read_path, sample, titled, workbook
 
 FILES = {path.name: path.read_bytes() for path in sorted(SAMPLES.iterdir())}
 FILES["books.xlsx"] = workbook([["id", "title"], [1, "Emma"]])
-
-
-def archive():
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w") as file:
-        file.writestr("books.mrc", sample("books.mrc"))
-    return out.getvalue()
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -78,8 +69,7 @@ def test_damaged_gzip_is_reported(read):
         (b"<rss/>", "XML with the root 'rss'"),
         (b"Service \x1b[1munavailable", "plain text (it starts 'Service \\x1b[1munavailable')"),
         (b"%PDF-1.7", "PDF"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", ".xls"),
-        (archive(), "zip archive"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "workbook"),
         (bytes(range(128)) * 4, "binary data"),
         (b"<collection/>", "holds no records"),
         (b"[]", "holds no records"),

@@ -1,4 +1,4 @@
-"""Aleph's sequential format: a line for each field, which starts with the record's system number."""
+"""Aleph's sequential format: a line for each field, starting with its record's system number."""
 
 import re
 from collections.abc import Iterator
