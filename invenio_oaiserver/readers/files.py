@@ -11,9 +11,10 @@ from typing import IO
 from zipfile import ZipFile
 
 from . import dspace, json_records, xml_files, zip_archives
-from .events import Broken, Event
+from .events import Broken, Event, Incoming
 from .file_context import BadFileError, FileContext, ReadOptions, Records, quoted
 from .limits import MAX_RECORD_SIZE
+from .mapping import with_additions
 from .marc import aleph, iso2709, mrk
 from .stream import CHUNK, Stream, chunks, unpacked
 from .tables import delimited, workbook
@@ -151,7 +152,7 @@ def _events(file: _File, context: FileContext) -> Iterator[Event]:
     if stream is not raw and file.expansion:
         stream = Stream(_counted(stream, file.expansion), b"")
     if not (head := stream.peek(CHUNK)).startswith(_ZIP):
-        yield from _records(stream, context, file.item_folder)
+        yield from _with_additions(_records(stream, context, file.item_folder), context)
         return
     on_disk = file.on_disk if stream is raw else None
     with _open(on_disk) if on_disk else zip_archives.spooled(stream) as seekable:
@@ -161,7 +162,8 @@ def _events(file: _File, context: FileContext) -> Iterator[Event]:
             yield from _archive_events(archive, replace(file, on_disk=on_disk), expansion, context)
         else:
             seekable.seek(0)
-            yield from workbook.read(stream if on_disk else Stream(chunks(seekable), b""), context)
+            whole = stream if on_disk else Stream(chunks(seekable), b"")
+            yield from _with_additions(workbook.read(whole, context), context)
 
 
 def _archive_events(
@@ -181,6 +183,11 @@ def _archive_events(
         expansion.add(0)  # a file that passed the limit ends the whole archive
         if file.progress and file.on_disk:
             file.progress(member.compress_size)
+
+
+def _with_additions(records: Records, context: FileContext) -> Records:
+    for record in records:
+        yield with_additions(record, context) if isinstance(record, Incoming) else record
 
 
 def _counted(stream: Stream[bytes], expansion: zip_archives.Expansion) -> Iterator[bytes]:

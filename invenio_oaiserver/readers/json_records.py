@@ -5,21 +5,20 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..crosswalks.dublin_core.names import Value, parse_heading
-from ..crosswalks.dublin_core.stored import fields_for
+from ..crosswalks.dublin_core.names import parse_heading
 from ..crosswalks.json_values import at
 from ..crosswalks.marc.plain_fields import Field
-from . import json_objects, json_standards, named_values
+from . import json_objects, json_standards
 from .events import Incoming
 from .file_context import (
     TOO_LARGE,
     BadRecordError,
     FileContext,
     Records,
-    check_field_sizes,
     quoted,
 )
 from .limits import MAX_JSON_DEPTH
+from .mapping import record_from_members, report_unused_keys
 from .marc.record import check_parts, data_field, incoming
 from .stream import Stream
 from .text import check_decoded, without_nul
@@ -27,7 +26,6 @@ from .text import check_decoded, without_nul
 _START = re.compile(r"""\{\s*(?:["'}]|\w+\s*:|\Z)|\[\s*(?:[\[\]{"]|null|\d+\s*,|\Z)""")
 _OUTER_KEYS = "|".join(keys[0] for keys in json_objects.ENVELOPES)
 _ENVELOPE_KEY = re.compile(rf'"(?:{_OUTER_KEYS})"\s*:\s*[\[{{]')
-_UNUSED_KEPT = 100
 
 
 class _Members(list[tuple[str, Any]]):
@@ -44,22 +42,20 @@ _DECODER = json.JSONDecoder(
 
 
 def recognise(start: str) -> bool:
+    """Whether a text starts like JSON."""
     return bool(_START.match(start))
 
 
 def read(text: Stream[str], context: FileContext) -> Records:
-    unused: dict[str, None] = {}
+    """Read an array, an API's response, or objects that follow one another."""
     found = (
         (line, each) for line, json_text in json_objects.cut(text) for each in _unwrapped(json_text)
     )
     try:
         for number, (line, json_text) in enumerate(found, 1):
-            yield context.attempt(
-                f"record {number:,} (line {line:,})", _record, json_text, unused, context
-            )
+            yield context.attempt(f"record {number:,} (line {line:,})", _record, json_text, context)
     finally:
-        if unused:
-            context.note_file(f"fields that are not used: {named_values.listed(unused)}")
+        report_unused_keys(context)
 
 
 def _unwrapped(json_text: str | None) -> list[str | None]:
@@ -89,7 +85,7 @@ def _dumped(content: object) -> str:
     return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
 
 
-def _record(json_text: str | None, unused: dict[str, None], context: FileContext) -> Incoming:
+def _record(json_text: str | None, context: FileContext) -> Incoming:
     if json_text is None:
         raise BadRecordError(TOO_LARGE)
     check_decoded(json_text, context)
@@ -116,7 +112,7 @@ def _record(json_text: str | None, unused: dict[str, None], context: FileContext
         if standard := json_standards.standard_of(content):
             stored = _text(_dumped(content), "a field", context)
             return json_standards.record(standard, content, stored, context)
-    return _plain(members, unused, context)
+    return record_from_members(members, context)
 
 
 def _pairs(objects: object) -> Iterator[tuple[str, Any]]:
@@ -137,30 +133,6 @@ def _field(tag: str, content: object, context: FileContext) -> Field:
     ]
     indicators = (_text(named.get(key), name, context) for key in ("ind1", "ind2"))
     return data_field(tag, next(indicators), next(indicators), subfields)
-
-
-def _plain(members: _Members, unused: dict[str, None], context: FileContext) -> Incoming:
-    number, values = "", []
-    for key, content in members:
-        if is_id := named_values.is_id(key, context.options):
-            number = _text(content, quoted(key), context).strip()
-        if field := parse_heading(key):
-            items = content if type(content) is list else [content]
-            texts = (_text(item, quoted(key), context) for item in items)
-            values += [Value(field.name, text, field.language) for text in texts]
-        elif not is_id and len(unused) < _UNUSED_KEPT:
-            unused[key[:50]] = None
-    check_field_sizes([number, *(value.text for value in values)])
-    keys = named_values.listed(key for key, _ in members) or "none"
-    if not number:
-        raise BadRecordError(
-            f"it has no {quoted(context.options.id_field or 'id')}; name the field that identifies "
-            f"a record with --id-field (it has {keys})"
-        )
-    if not (document := fields_for(values)):
-        raise BadRecordError(f"it has no Dublin Core field, such as title (it has {keys})")
-    named_values.note_local_dates(document, context)
-    return Incoming(context.where, number, document)
 
 
 def _text(value: object, name: str, context: FileContext) -> str:

@@ -15,7 +15,7 @@ SAMPLES = Path(__file__).resolve().parents[1] / "readers" / "samples"
 
 
 @dataclass
-class Outcome:
+class ReadResult:
     records: list
     skipped: list
     notices: list
@@ -43,7 +43,9 @@ def read_path(path, **options):
         return [event.message for event in events if isinstance(event, kind)]
 
     records = [event for event in events if isinstance(event, Incoming)]
-    return Outcome(records, messages(Skipped), messages(Notice), next(iter(messages(Broken)), None))
+    return ReadResult(
+        records, messages(Skipped), messages(Notice), next(iter(messages(Broken)), None)
+    )
 
 
 def sample(name):
