@@ -11,10 +11,8 @@ from ...core.items import Document, Item, Position, Selection, Stamp
 from ...core.syntax import is_spec, is_within
 from ...core.tags import digest, tagged_id, tagged_sets
 from ...errors import UnavailableError
-from ...formats.fingerprints import fingerprint
 from ...ledger import outbox, read
 from ...ledger.read import View
-from ...privacy import PUBLIC_VIEW_SETTINGS
 from ...repository import Repository
 from ...sets.catalog import Catalog
 from ..base import Backend, Change
@@ -45,7 +43,6 @@ class SearchBackend(Backend):
     def __init__(self, repository: Repository) -> None:
         super().__init__(repository)
         self._patterns: dict[str, ClusterPatterns] = {}
-        self._applied_rules: str | None = None
 
     @property
     def index(self) -> RecordIndex:
@@ -166,20 +163,12 @@ class SearchBackend(Backend):
             note_progress(indices=None)  # should the earlier index return, it lacks these writes
 
     def catch_up(self, full: bool = False) -> None:
-        rules = _privacy_fingerprint(self.repository)
         for _ in range(_RUNS):
             context = self._context()
-            # A process applies its rules once, so that two that differ do not take turns forever.
-            stored = context.progress.public_view
-            has_new_rules = stored is None or rules not in (stored, self._applied_rules)
-            if self.repository.standalone and (context.is_rebuilt or has_new_rules):
+            if self.repository.standalone and context.is_rebuilt:
                 self.sync(allow_deletions=False)
                 return
-            if has_new_rules:
-                note_progress(public_view=rules, checked=0)  # a full run is due
-                db.session.commit()
-            self._applied_rules = rules
-            if reconcile(context, full=full or has_new_rules):
+            if reconcile(context, full=full):
                 return
         raise UnavailableError(_UNSTEADY)
 
@@ -196,9 +185,6 @@ class SearchBackend(Backend):
                     ledger_batch.write()
                     db.session.commit()
             if reconcile(self._context(index), full=True, allow_deletions=allow_deletions):
-                self._applied_rules = _privacy_fingerprint(self.repository)
-                note_progress(public_view=self._applied_rules)
-                db.session.commit()
                 return
         raise UnavailableError(_UNSTEADY)
 
@@ -279,8 +265,3 @@ class SearchBackend(Backend):
             record_ids = [row.id for row in rows if documents[row.id] != row.document]
         versions = {row.id: row.version for row in stored.values()}
         index_records(self, index, {i: documents.get(i) for i in record_ids}, versions)
-
-
-def _privacy_fingerprint(repository: Repository) -> str:
-    """Changes with the settings, and the release, that decide what a public view holds."""
-    return fingerprint(*(repository.settings.values.get(name) for name in PUBLIC_VIEW_SETTINGS))

@@ -25,7 +25,6 @@ class Progress:
     has_rows: bool = False  # the indexed documents have rows in the records' table
     has_strangers: bool = False  # some have ids that are no UUIDs; those are never reconciled
     has_private: bool = False  # some have private fields, which a query may match
-    public_view: str | None = None  # the fingerprint of the privacy rules that were last applied
     first_harvest: Mapping[str, Any] | None = None  # see `first_harvest.py`
 
     def mark(self, identity: str | None) -> int:

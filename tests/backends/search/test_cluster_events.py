@@ -11,6 +11,7 @@ from invenio_oaiserver.errors import UnavailableError
 from invenio_oaiserver.ledger import outbox
 from invenio_oaiserver.ledger.lock import hold_lock
 from invenio_oaiserver.ledger.state import read_state, write_state
+from invenio_oaiserver.ledger.tables import state
 from tests.support.search import (
     Mirror,
     around_request,
@@ -246,10 +247,10 @@ def test_progress_of_release_6_1_0_goes_on_and_what_it_missed_is_found(host):
     [index] = host.cluster.indices.get_settings(index=host.index).values()
     uuid = index["settings"]["index"]["uuid"]
     ran = read_state().progress["ran"]
-    store_progress(
-        {"ran": ran, "checked": ran, "marks": {uuid: [1]}, "indices": [uuid], "missing": 0}
-        | {"missing_since": None, "has_rows": False, "has_strangers": False}
-    )
+    progress = {"ran": ran, "checked": ran, "marks": {uuid: [1]}, "indices": [uuid], "missing": 0}
+    progress |= {"missing_since": None, "has_rows": False, "has_strangers": False}
+    db.session.execute(state.update().values(progress=progress))
+    db.session.commit()
     assert host.names() == ["a"]
     fill(host, ["new"])
     host.upkeep()

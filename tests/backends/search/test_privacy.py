@@ -8,6 +8,7 @@ from invenio_db import db
 from lxml import etree
 
 from invenio_oaiserver.reports import set_contents
+from invenio_oaiserver.sets.patterns.fields import UNINDEXED_FIELDS
 from tests.support.search import LONG_AGO, Mirror, fill, numbered
 from tests.support.site import NS, PREFIX
 from tests.support.union import FULLEST, ON, book, get, holding, listed, put, text
@@ -254,5 +255,5 @@ def test_index_of_an_earlier_release_is_told_which_new_fields_not_to_search(home
     document = {"_dc": [["title", "unfindable"]], "_resource": {"titles": ["unfindable"]}}
     home.cluster.index(index=home.index, body=document, refresh=True)
     [index] = home.cluster.indices.get_mapping(index=home.index).values()
-    for name in ("_dc", "_resource", "_digest"):
-        assert index["mappings"]["properties"][name] == unsearched
+    fields = index["mappings"]["properties"]
+    assert {name for name in fields if fields[name] == unsearched} == {*UNINDEXED_FIELDS, "_digest"}
