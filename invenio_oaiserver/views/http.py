@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from flask import Request, Response
+from flask import Request, Response, current_app, session
 from sqlalchemy.exc import DBAPIError
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, ServiceUnavailable
 
@@ -40,6 +40,16 @@ def check_size(request: Request) -> None:
         raise BadRequest(f"A request has at most {MAX_ARGUMENTS} arguments.")
     if any(len(text) > MAX_ARGUMENT_LENGTH for pair in pairs for text in pair):
         raise BadRequest(f"An argument has at most {MAX_ARGUMENT_LENGTH} characters.")
+
+
+def drop_empty_session() -> None:
+    """Keep Invenio from storing a session for a harvester.
+
+    Its hooks begin one for every request without a cookie, and it would stay in Redis for a month.
+    """
+    is_server_side = hasattr(current_app, "kvsession_store")
+    if is_server_side and session.new and session.keys() <= {"_permanent", "_fresh"}:
+        session.modified = False
 
 
 @contextmanager

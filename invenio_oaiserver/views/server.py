@@ -13,7 +13,7 @@ from ..ledger.state import reading_state_once
 from ..protocol.answers import Answer, answer
 from ..protocol.response_xml import to_xml
 from .browse import browse
-from .http import check_size, outage_as_503, xml_response
+from .http import check_size, drop_empty_session, outage_as_503, xml_response
 
 blueprint = Blueprint(
     "invenio_oaiserver",
@@ -29,6 +29,7 @@ blueprint.add_url_rule("/oai2d/browse", view_func=browse)
 def response() -> Response:
     """Answer a request of the protocol."""
     backend = current_backend()
+    drop_empty_session()
     try:
         with outage_as_503(backend):
             found, status = _answer(backend)

@@ -39,6 +39,7 @@ from invenio_rdm_records.resources.serializers.dublincore.schema import DublinCo
 from invenio_rdm_records.services.pids.tasks import register_or_update_pid
 from invenio_requests.proxies import current_requests_service
 from invenio_search import current_search_client as cluster
+from invenio_search.utils import build_alias_name
 from invenio_vocabularies.proxies import current_service as vocabularies
 from lxml import etree
 from marshmallow import missing
@@ -202,6 +203,17 @@ class Actions:
         """Call the set service that is behind RDM's administration pages."""
         result = getattr(rdm.oaipmh_server_service, method)(system, *arguments)
         return result.to_dict() if hasattr(result, "to_dict") else result
+
+    def update_percolator_index(self):
+        """The step of the upgrade from InvenioRDM 13 that uses a private function of ours."""
+        from invenio_oaiserver.percolator import _build_percolator_index_name
+
+        index = str(current_app.config["OAISERVER_RECORD_INDEX"])
+        [found] = cluster.indices.get_mapping(index=build_alias_name(index)).values()
+        cluster.indices.put_mapping(
+            index=_build_percolator_index_name(index), body=found["mappings"]
+        )
+        return rdm.oaipmh_server_service.rebuild_index(system)
 
     def task(self, name, *arguments):
         current_app.extensions["invenio-celery"].celery.tasks[name].delay(*arguments)

@@ -11,7 +11,7 @@ from pathlib import Path
 from socket import create_connection
 from tempfile import TemporaryDirectory, mkdtemp
 from urllib.parse import urlencode
-from urllib.request import Request, urlopen
+from urllib.request import urlopen
 
 from tests.support.services import HOST, Postgres, Redis, SearchServer, free_port
 from tests.support.site import Harvester
@@ -56,9 +56,8 @@ class Instance(Harvester):
         self._environment = {**os.environ, "INVENIO_INSTANCE_PATH": str(folder)}
         self._environment.pop("PYTHONPATH", None)  # it might hide the installed package
 
-    def get(self, query, headers=()):
-        request = Request(f"{self.url}/oai2d?{urlencode(query)}", headers=dict(headers))
-        with urlopen(request, timeout=120) as response:
+    def get(self, query):
+        with urlopen(f"{self.url}/oai2d?{urlencode(query)}", timeout=120) as response:
             return response.read()
 
     def install_old(self):

@@ -7,6 +7,7 @@ import json
 import sys
 import time
 from dataclasses import dataclass
+from urllib.request import urlopen
 
 from lxml import etree
 
@@ -113,9 +114,12 @@ def check_set_service(site, act, content):
     check("a deleted set leaves the headers", "passing" in specs, False)
     act("join", content.other, act("add_community", "chemistry"))
     check("a new community is a set", site.names(set="community-chemistry"), [content.other])
-    check("the service rebuilds its index", act("sets", "rebuild_index"), True)
+    check("RDM's upgrade step rebuilds the sets' index", act("update_percolator_index"), True)
+    act("join", content.member, act("add_community", "biology"))
+    act("task", UPKEEP)
+    check("sets work after it", site.names(set="community-biology"), [content.member])
     found = sorted(each["spec"] for each in act("sets", "search", {})["hits"]["hits"])
-    expected = ["chosen", "community-chemistry", "community-physics", "higgs"]
+    expected = ["chosen", "community-biology", "community-chemistry", "community-physics", "higgs"]
     check("the service lists the sets", found, expected)
     check("the service lists 8 formats", act("sets", "read_all_formats")["hits"]["total"], 8)
 
@@ -170,12 +174,14 @@ def main():
             check("after sync, they are", claimed, "persistent")
             live = formats_with(site, content.member, "//o:metadata/*")
             check("GetRecord gives a record in 8 formats", live, FORMATS)
+            with urlopen(f"{site.url}/oai2d?verb=Identify") as response:
+                check("a harvester is given no session", response.headers["Set-Cookie"], None)
             check_changes(site, act, content)
             check_set_service(site, act, content)
             act("task", UPKEEP)
             status = json.loads(site.invenio("oaiserver", "status", "--json"))
             found = [status[key] for key in ("records", "deleted", "sets", "pending", "problems")]
-            check("status: 9 records, 3 deleted, 4 sets, nothing amiss", found, [9, 3, 4, 0, []])
+            check("status: 9 records, 3 deleted, 5 sets, nothing amiss", found, [9, 3, 5, 0, []])
             check_stored_output(site, act)
             ours = served(site)
             sets = {each.name: each.sets for each in site.harvest() if not each.deleted}

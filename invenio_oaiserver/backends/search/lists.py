@@ -128,6 +128,8 @@ class ListRequest:
     def _confirmed(self, batch: list[Item]) -> list[Item]:
         """The items as the index now has them. One with a new date is left to the second part."""
         ids = [item.record_id for item in batch]
+        if self._is_unchanged(batch, ids):
+            return batch
         hits, suspects = self._fetch(batch, ids)
         compared = {
             (each.item.record_key, each.item.identifier): each
@@ -149,6 +151,19 @@ class ListRequest:
                 served_early.append(item)  # hidden, gone, or under another identifier
         self._note(served_early)
         return confirmed
+
+    def _is_unchanged(self, batch: list[Item], ids: list[UUID]) -> bool:
+        """A quick check of the usual page: live, stored items, whose documents are all reconciled.
+
+        It needs a single index, where a record has one copy, and a single shard, with one mark.
+        """
+        if self._doubts_set or any(item.deleted or item.metadata is None for item in batch):
+            return False
+        match [*self._index.recent_indices.items()]:
+            case [(name, index)] if index.shards == 1:
+                mark = self._context.progress.mark(index.identity)
+                return self._index.are_shown_and_settled(ids, name, mark)
+        return False
 
     def _fetch(self, batch: list[Item], ids: list[UUID]) -> tuple[dict[UUID, Hit], set[UUID]]:
         """The items' hits, and which of them may differ from the ledger. Those have documents."""
