@@ -83,8 +83,8 @@ def _update_ledger(backend: Backend, scope: JobScope) -> None:
         next_stamp()
         db.session.commit()
     run_pending(backend, scope)
+    _apply_privacy(backend)  # first, or a new site's first run would be followed by a second
     backend.catch_up()
-    _apply_privacy(backend)
     renew_renditions(backend)
     run_pending(backend, JobScope.DUE if scope is JobScope.ALL else scope)
 
