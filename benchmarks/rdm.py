@@ -60,7 +60,7 @@ def measure(site: Instance, count: int, rounds: int) -> None:
         site.behind_gunicorn() as our_port,
     ):
         old, ours = bare(old_port), bare(our_port)
-        for _ in range(20):  # until the cluster's Java code is compiled, as on a site that runs
+        for _ in range(100):  # until the cluster's Java code is compiled, as on a site that runs
             harvest(ours, "metadataPrefix=oai_dc")
         compare("With the output stored", old, ours, count, rounds)
         with site.running() as act:
@@ -71,7 +71,7 @@ def measure(site: Instance, count: int, rounds: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=int, default=200)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--kind", choices=("typical", "minimal"), default="typical")
     options = parser.parse_args()
     with new_instance() as site:
