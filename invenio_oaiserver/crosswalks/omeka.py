@@ -14,18 +14,6 @@ from .dublin_core.read import read as read_dublin_core
 from .elements import Element, find, first_text, texts, unique, value_of
 from .json_values import Json, entries, is_false, text
 
-# The labels of the Dublin Core Extended plug-in that are not a DCMI term with spaces in it.
-_LABELS = {
-    "alternative title": "alternative",
-    "date available": "available",
-    "date created": "created",
-    "date issued": "issued",
-    "date modified": "modified",
-    "date valid": "valid",
-    "spatial coverage": "spatial",
-    "temporal coverage": "temporal",
-    "audience education level": "educationLevel",
-}
 # Of the item types that Omeka Classic comes with.
 _ITEM_TYPE_FIELDS = {
     "interviewer": "contributor.interviewer",
@@ -153,7 +141,7 @@ def _classic_values(fields: Iterable[tuple[str, str, str]], tags: Iterable[str])
     for element_set, label, value in fields:
         label = label.lower()
         if element_set == "Dublin Core":
-            name = _field(f"dcterms:{_LABELS.get(label, label.replace(' ', ''))}")
+            name = _field(f"dcterms:{label}")
         else:
             name = _ITEM_TYPE_FIELDS.get(label, "")
         if name:

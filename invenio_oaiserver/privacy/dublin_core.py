@@ -51,6 +51,13 @@ class DublinCoreFilter:
             return document, 0
         return with_fields(document, {name: left for name, left in rest.items() if left}), len(cut)
 
+    def public_additions(self, document: Document) -> Document:
+        """A document without the private ones among the values that an import added to it."""
+        if not (added := document.get(stored.ADDED_KEY)):
+            return document
+        kept, count = self._public_values(stored.values_in({stored.KEY: added}))
+        return {**document, stored.ADDED_KEY: list(map(list, kept))} if count else document
+
     def _public_values(self, given: Iterable[Value]) -> tuple[list[Value], int]:
         pairs = [(value, self.public_text(value.name, value.text)) for value in given]
         kept = [value._replace(text=text) for value, text in pairs if text]

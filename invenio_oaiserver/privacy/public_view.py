@@ -47,7 +47,7 @@ class Privacy:
     def public_and_count(self, document: Document) -> tuple[Document | None, int]:
         """The same, and how many fields were dropped or cut."""
         try:
-            public, in_fields = self._public_fields(document)
+            public, in_fields = self._public_fields(self._dublin_core.public_additions(document))
             public, in_xml = self._public_xml(public)
             public, in_original = public_original(public, self._marc, self._dublin_core)
         except HiddenError:

@@ -30,14 +30,12 @@ from .file_context import (
 from .limits import MAX_RECORD_SIZE, MAX_XML_DEPTH
 from .stream import CHUNK, Stream
 from .text import check_decoded
-from .xml_records import TOO_DEEP, Element, explain
+from .xml_records import DOCTYPE, TOO_DEEP, Element, explain
 
 _UNITS = frozenset(("archdesc", "c", *(f"c{level:02}" for level in range(1, 13))))
 _HEADERS = ("eadheader", "control")
 _DECLARATION = r"<\?xml\s[^<>]*>|\ufeff"
-_QUOTED = r""""[^"]*+"|'[^']*+'"""
-_DOCTYPE = rf"<!DOCTYPE(?:{_QUOTED}|[^>\[])*+(?:\[(?:<!--.*?-->|{_QUOTED}|[^\]])*+\]\s*)?>"
-_PROLOG = re.compile(f"{_DECLARATION}|{_DOCTYPE}", re.DOTALL)
+_PROLOG = re.compile(f"{_DECLARATION}|{DOCTYPE}", re.DOTALL)
 _ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)([A-Za-z_][\w.-]{0,60});")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _UNDECODED = "\U0010fffd"  # stands for bytes that did not decode, until their unit is refused

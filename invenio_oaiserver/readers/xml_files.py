@@ -11,10 +11,10 @@ from . import dspace, ead, oai_responses, xml_standards
 from .file_context import BadFileError, FileContext, Records, quoted
 from .marc import marcxml
 from .stream import Stream
-from .xml_records import Element
+from .xml_records import DOCTYPE, Element
 
 _ROOT = re.compile(
-    r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*(?:\[.*?\]\s*)?>)*+(<(?:[\w.-]+:)?([\w.-]+))",
+    rf"(?:\s|<\?.*?\?>|<!--.*?-->|{DOCTYPE})*+(<(?:[\w.-]+:)?([\w.-]+))",
     re.DOTALL | re.IGNORECASE,
 )
 _HTML = re.compile(r"<!doctype\s+html|<(?:html|head|body|h1|br)\b", re.IGNORECASE)

@@ -23,6 +23,10 @@ Element = etree._Element
 TOO_DEEP = f"elements are nested deeper than the limit of {MAX_XML_DEPTH}"
 NO_ENTITIES = "has a DTD of its own, and entities are never expanded; export it without one"
 
+_QUOTED = r""""[^"]*+"|'[^']*+'"""
+DOCTYPE = rf"<!DOCTYPE(?:{_QUOTED}|[^>\[])*+(?:\[(?:<!--.*?-->|{_QUOTED}|[^\]])*+\]\s*)?>"
+"""A pattern for a document type declaration, with any declarations inside it."""
+
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
 _MARGIN = 4400  # longer than any token, so that none is cut in two
 _PROLOG = re.compile(r"<\?xml\s[^<>]*>|<!DOCTYPE[^<>\[]*>|[\ufeff\x1a\x00]")

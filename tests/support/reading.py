@@ -96,3 +96,11 @@ def with_sheet_changed(xlsx, change):
         for name in old.namelist():
             new.writestr(name, change(old.read(name)) if "sheet1" in name else old.read(name))
     return out.getvalue()
+
+
+def zipped(files, method=ZIP_DEFLATED):
+    out = io.BytesIO()
+    with ZipFile(out, "w", method) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return out.getvalue()
