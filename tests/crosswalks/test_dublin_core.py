@@ -72,9 +72,24 @@ def test_authority_key_is_no_part_of_a_name(text, name, identifiers):
     assert (agent.name, [each.value for each in agent.identifiers]) == (name, identifiers)
 
 
-@pytest.mark.parametrize("text", ["Oceans::Tides::Spring", "Oceans::Tides::Spring::key::600"])
+@pytest.mark.parametrize("text", ["Oceans::Tides::Spring", "Oceans::Tides::Spring::k7::600"])
 def test_subject_path_keeps_every_word(text):
     assert served({"subject": text}) == [("subject", "Oceans::Tides::Spring")]
+
+
+def test_word_is_not_taken_for_an_authority_key():
+    assert served({"subject": "Oceans::Tides::600"}) == [("subject", "Oceans::Tides::600")]
+
+
+@pytest.mark.parametrize("name", ["date", "dc.date.embargo"])
+def test_end_of_an_embargo_is_no_date_of_the_resource(name):
+    text = "info:eu-repo/date/embargoEnd/2015-01-01"
+    resource = resource_of(document_of({name: text}))
+    assert (resource.embargo_end, resource.dates, served({name: text})) == (
+        "2015-01-01",
+        (),
+        [("date", text)],
+    )
 
 
 def test_qualifier_of_a_contributor_is_its_role():

@@ -152,7 +152,9 @@ def _agent(is_creator: bool) -> Callable[[str, str, str], _Parts]:
 def _subject(qualifier: str, text: str, language: str) -> _Parts:
     kind = r.SubjectKind.CLASSIFICATION if qualifier in _CLASSIFICATIONS else r.SubjectKind.TOPIC
     scheme = qualifier if qualifier in (*_CLASSIFICATIONS[1:], *_THESAURI) else ""
-    text, key = _without_authority(text)
+    term, key = _without_authority(text)
+    if not key.replace(" ", "").isalpha():  # a word is more likely a step of the path than a key
+        text = term
     path = [step.strip() for step in text.split("::")]  # DSpace's path down a vocabulary
     parts = tuple((kind, step) for step in path) if len(path) > 1 and all(path) else ()
     uri = next(filter(_URI.fullmatch, (key, text)), "")
@@ -181,7 +183,8 @@ def _date(qualifier: str, text: str, language: str) -> _Parts:
     if qualifier.startswith("embargo") or text.startswith(_EMBARGO_END):
         if end := iso_date(text.removeprefix(_EMBARGO_END)):
             yield "embargo_end", end
-        yield "dates", date_of(text, r.DateKind.AVAILABLE if end == text else r.DateKind.OTHER)
+        else:
+            yield "dates", date_of(text, r.DateKind.OTHER)
     else:
         yield "dates", date_of(text, _DATES.get(qualifier, r.DateKind.OTHER))
 

@@ -20,6 +20,7 @@ _MONTHS = (
 )
 _YEAR = re.compile(r"(?<!\d)(?:1\d|20)\d\d(?!\d)", re.ASCII)
 _CORRECTION = re.compile(r"\[(?![c©p] ?\d)[^]]*|\bi\. ?e\..*")  # but not "[c1998]"
+_BRACKETED = re.compile(r"\[[^]]*|\bi\. ?e\..*")
 _OTHER_CALENDAR = re.compile(r"\d+ ?(?:B\.? ?C\b|A\.? ?H\b|B\.? ?E\b)")
 
 # Where a resource names no date of publication, these stand in for it, in this order.
@@ -41,6 +42,8 @@ def iso_date(text: str) -> str:
     """A date in ISO 8601 or EDTF; empty for one such as 01/02/2024, which has two readings."""
     text = text.strip()
     if _ISO.fullmatch(text):
+        if "2100" <= text[:4] < "9000":  # a year of the Hebrew or the Thai calendar
+            return ""
         return text if all(map(_exists, text.split("/"))) else ""
     if is_time_stamp(text):
         return text.replace(" ", "T")
@@ -69,7 +72,8 @@ def is_time_stamp(text: str) -> bool:
 def year_in(text: str) -> str:
     """The Gregorian year in a date's text. One in brackets corrects the one before it."""
     text = _OTHER_CALENDAR.sub("", text)
-    for part in (*_CORRECTION.findall(text), text):
+    is_early = text[:4].isdecimal() and text[:4] < "1500"  # then even "[c1998]" corrects it
+    for part in (*(_BRACKETED if is_early else _CORRECTION).findall(text), text):
         if found := _YEAR.search(part):
             return found[0]
     return ""

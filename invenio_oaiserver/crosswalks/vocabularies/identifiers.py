@@ -50,6 +50,7 @@ _URIS = {
     "ror": "https://ror.org/",
     "isni": "https://isni.org/isni/",
 }
+_X_DIGIT = ("issn", "orcid", "isni")  # their check digit may be an X
 _ALIASES = {"hdl": "handle", "uri": "", "other": "", "eissn": "issn", "pissn": "issn"}
 _UNESCAPED = "/:;@()!$&'*+,=~"  # in a path; the DOI Handbook asks for the rest to be encoded
 
@@ -69,7 +70,9 @@ def identifier_of(text: str, scheme: str = "") -> Identifier:
         if found := pattern.fullmatch(text):
             value = _decoded(found[1]) if is_address else found[1]
             if found_scheme != "doi" or re.fullmatch(_DOI, value):
-                return Identifier(value, found_scheme)
+                return Identifier(
+                    value.upper() if found_scheme in _X_DIGIT else value, found_scheme
+                )
     if not scheme:
         scheme = next(
             (name for name, form in _BARE.items() if _has_check_digit(text, name, form)), ""

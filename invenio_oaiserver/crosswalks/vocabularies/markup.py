@@ -22,6 +22,9 @@ _EVIDENCE = re.compile(
     r"</[a-z][\w:-]*\s*>|<(?:br|hr)\s*/?>|<[a-z]+\s+[\w:-]+\s*=|<!--|\A\s*<p>|[.!?:]\s*<(?:p|li)>",
     re.IGNORECASE,
 )
+# Without its tags, the "10<sup>3</sup>" would be another number.
+_EXPONENT = re.compile(r"<(?:jats:)?sup>([0-9+−-]+)</(?:jats:)?sup>", re.IGNORECASE)
+_RAISED = str.maketrans("0123456789+−-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻")
 _ENTITY = re.compile(r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#\d{1,7}|#[xX][0-9A-Fa-f]{1,6});")
 _ESCAPED_END_TAG = re.compile(rf"&lt;/(?:{_BLOCKS}|{_INLINE})&gt;", re.IGNORECASE)
 _NON_SORTING = re.compile(
@@ -39,7 +42,8 @@ def plain_text(text: str) -> str:
     if "<" not in text and _ESCAPED_END_TAG.search(text):  # markup that was escaped once more
         text = _without_entities(text)
     if _EVIDENCE.search(text):
-        stripped = _TAG.sub("", _BLOCK.sub(" ", _UNSHOWN.sub(" ", text)))
+        shown = _EXPONENT.sub(lambda found: found[1].translate(_RAISED), _UNSHOWN.sub(" ", text))
+        stripped = _TAG.sub("", _BLOCK.sub(" ", shown))
         if stripped != text:
             return " ".join(_without_entities(stripped).split())
     return _without_entities(text)

@@ -90,7 +90,7 @@ def _likeliest_table(lines: list[str]) -> list[list[str]]:
 
 
 def _quotes_are_text(lines: list[str], headings: list[str]) -> bool:
-    """Whether some TSV knows no quoting, as CONTENTdm's: a writer that does quotes every quote."""
+    """Whether some TSV uses no quoting, like CONTENTdm's: it has a quote in an unquoted cell."""
     rows = [line.split("\t") for line in lines[:-1] or lines if line.strip()]
     return all(len(row) == len(headings) for row in rows) and any(
         '"' in cell and not _QUOTED.fullmatch(cell.strip()) for row in rows for cell in row

@@ -203,12 +203,13 @@
   </xsl:template>
 
   <!-- The Gregorian year in a date. One in brackets or after "i.e." corrects the one before it,
-       unless it is a year of copyright. -->
+       unless it is a year of copyright after a year from 1500 on. -->
   <xsl:template name="m:year-in">
     <xsl:param name="text"/>
     <xsl:param name="rest" select="$text"/>
     <xsl:variable name="bracketed" select="substring-before(concat(substring-after($rest, '['), ']'), ']')"/>
-    <xsl:variable name="is-copyright" select="contains('c©p', substring($bracketed, 1, 1)) and substring($bracketed, 2, 1) >= 0"/>
+    <xsl:variable name="is-copyright" select="contains('c©p', substring($bracketed, 1, 1)) and substring($bracketed, 2, 1) >= 0
+        and not(substring($text, 1, 4) &lt; 1500)"/>
     <xsl:variable name="year">
       <xsl:call-template name="m:first-year">
         <xsl:with-param name="text">
