@@ -118,3 +118,11 @@ def render(backend: Backend, record: ExposedRecord, each: Format) -> bytes | Non
             "%r is left out: it does not serialize as %s", record.identifier, each.prefix
         )
         return None
+
+
+def missing(record: ExposedRecord, each: Format) -> Sequence[str]:
+    """What a record would need to have a format; nothing if the format cannot tell."""
+    try:
+        return each.missing(record) if each.missing else ()
+    except Exception:  # it fails to serialize too, which is logged and reported
+        return ()

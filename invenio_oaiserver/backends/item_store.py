@@ -10,7 +10,7 @@ from ..ledger.lock import clock, response_date
 from ..ledger.read import LIVE_HEADERS, View
 from .anonymity import anonymously
 from .base import Backend
-from .dissemination import add_about, render, servable, settle_deleted, view_of
+from .dissemination import add_about, missing, render, servable, settle_deleted, view_of
 
 
 class BackendItemStore:
@@ -59,6 +59,13 @@ class BackendItemStore:
                 return backend.get(identifier, view)
             item = backend.get(identifier, view_of(backend, each, bodies=True))
             return item and next(iter(servable(backend, [item], each)), item)
+
+    def missing(self, item: Item, each: Format) -> Sequence[str]:
+        if each.missing is None:
+            return ()
+        with anonymously():
+            record = self._backend.sources([item]).get(item.identifier)
+            return missing(record, each) if record else ()
 
     def items(
         self,

@@ -2,6 +2,8 @@
 
 import json
 import sys
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,6 +13,7 @@ import click
 from .context import home_option, opened, plain, warn
 
 if TYPE_CHECKING:
+    from ..reports.lacking import Lacking
     from ..reports.status import Status, Storing
 
 
@@ -46,12 +49,21 @@ def sync(allow_deletions: bool, render_all: bool) -> None:
 
 @click.command()
 @click.option("--json", "as_json", is_flag=True, help="Print it as JSON.")
+@click.option(
+    "--lacking",
+    metavar="PREFIX",
+    help="List instead the records that lack this format, and what each would need to have it.",
+)
 @home_option
-def status(as_json: bool) -> None:
+def status(as_json: bool, lacking: str | None) -> None:
     """Show counts, pending work, and records that fail to serialize."""
+    from ..reports.lacking import items_lacking
     from ..reports.status import read_status
 
     with opened() as state, state.outside_requests():
+        if lacking is not None:
+            _show_lacking(items_lacking(state.backend, lacking), lacking, as_json)
+            return
         found = read_status(state.backend)
     if as_json:
         click.echo(json.dumps(asdict(found), indent=2))
@@ -88,6 +100,20 @@ def _show(found: "Status") -> None:
         click.echo(f"  {', '.join(each.prefixes)}: {_progress(each, found.records)}")
     for problem in found.problems:
         warn(problem)
+
+
+def _show_lacking(items: Iterable["Lacking"], prefix: str, as_json: bool) -> None:
+    """A line for each record as it is found, so that there may be millions; then the totals."""
+    count, causes = 0, Counter[str]()
+    for each in items:
+        count += 1
+        causes.update(each.missing)
+        words = f"lacks {'; '.join(each.missing)}" if each.missing else "has no such form"
+        click.echo(json.dumps(asdict(each)) if as_json else plain(f"{each.identifier} {words}"))
+    if not as_json:
+        click.echo(plain(f"Records without {prefix}: {count:,}"))
+        for cause, number in causes.most_common():
+            click.echo(f"  without {cause}: {number:,}")
 
 
 def _progress(storing: "Storing", records: int) -> str:

@@ -11,6 +11,11 @@ NS_DCTERMS = "http://purl.org/dc/terms/"
 NS_MODS = "http://www.loc.gov/mods/v3"
 NS_DATACITE = "http://datacite.org/schema/kernel-4"
 NS_OAI_DATACITE = "http://schema.datacite.org/oai/oai-1.1/"
+NS_OAIRE = "http://namespace.openaire.eu/schema/oaire/"
+NS_QDC = "http://worldcat.org/xmlschemas/qdc-1.0/"
+NS_RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+NS_EDM = "http://www.europeana.eu/schemas/edm/"
+NS_ORE = "http://www.openarchives.org/ore/terms/"
 NS_EPRINTS = "http://www.openarchives.org/OAI/1.1/eprints"
 NS_FRIENDS = "http://www.openarchives.org/OAI/2.0/friends/"
 NS_OAI_IDENTIFIER = "http://www.openarchives.org/OAI/2.0/oai-identifier"
@@ -34,7 +39,18 @@ SCHEMAS = {
 }
 """The official schema of each namespace that we know."""
 
+FORMAT_SCHEMAS = {
+    **SCHEMAS,
+    NS_OAIRE: "https://www.openaire.eu/schema/repo-lit/4.0/openaire.xsd",
+    NS_QDC: "http://worldcat.org/xmlschemas/qdc/1.0/qdc-1.0.xsd",
+    NS_RDF: "http://www.europeana.eu/schemas/edm/EDM.xsd",
+}
+"""Those, and the schemas of the aggregators' formats.
+
+These do not belong to their namespaces alone: RDF that is not EDM must not be given EDM's schema.
+"""
+
 
 def schema_location(namespace: str) -> str:
     """Write the attributes that tie a root element to the official schema of its namespace."""
-    return f'xmlns:xsi="{NS_XSI}" xsi:schemaLocation="{namespace} {SCHEMAS[namespace]}"'
+    return f'xmlns:xsi="{NS_XSI}" xsi:schemaLocation="{namespace} {FORMAT_SCHEMAS[namespace]}"'

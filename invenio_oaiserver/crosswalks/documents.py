@@ -14,12 +14,12 @@ from typing import Any
 from lxml import etree
 
 from ..core.items import Document
-from ..core.namespaces import SCHEMAS
+from ..core.namespaces import FORMAT_SCHEMAS
 from ..core.xmltext import parse
 from ..errors import OAIServerError
-from . import datacite, lido, mods
+from . import aggregator_formats, datacite, lido, mods
 from .dublin_core import stored
-from .dublin_core.names import ELEMENTS, Value, parse_heading
+from .dublin_core.names import ELEMENTS, Value, own_field, parse_heading
 from .dublin_core.read import read as read_dublin_core
 from .dublin_core.write import values
 from .dublin_core.xml_values import values_in
@@ -67,6 +67,8 @@ def resource_of(document: Document) -> Resource:
 
 def resource_in(root: etree._Element) -> Resource:
     """What some XML other than MARC describes. Of an unknown format, its Dublin Core is read."""
+    if aggregators := aggregator_formats.standard_of(root):
+        return aggregators.read(root)
     standard = _standard_in(root)
     if standard is None:
         return read_dublin_core(_dublin_core(root))
@@ -75,7 +77,7 @@ def resource_in(root: etree._Element) -> Resource:
 
 def has_crosswalk(root: etree._Element) -> bool:
     """Whether some XML is read by a crosswalk other than Dublin Core's."""
-    return _standard_in(root) is not None
+    return bool(aggregator_formats.standard_of(root)) or _standard_in(root) is not None
 
 
 def own_format(document: Document) -> Mapping[str, Any] | None:
@@ -83,13 +85,14 @@ def own_format(document: Document) -> Mapping[str, Any] | None:
     if origin := document.get("_harvested"):
         return dict(origin)
     if (original := original_of(document)) and (namespace := original[0].namespace):
-        return {"prefix": original[0].prefix, "namespace": namespace, "schema": SCHEMAS[namespace]}
+        schema = FORMAT_SCHEMAS[namespace]
+        return {"prefix": original[0].prefix, "namespace": namespace, "schema": schema}
     return None
 
 
 def plain_fields_in(root: etree._Element) -> stored.Plain:
     """The fields that patterns search, for the same XML."""
-    if _standard_in(root) is None:
+    if not has_crosswalk(root):
         return stored.plain_fields(_dublin_core(root))
     return _plain_fields(resource_in(root))
 
@@ -127,7 +130,7 @@ def document_of(metadata: Mapping[str, Any] | Resource) -> dict[str, Any]:
 
 
 def _given(key: object, content: object) -> Iterator[Value]:
-    heading = parse_heading(key) if isinstance(key, str) else None
+    heading = (own_field(key) or parse_heading(key)) if isinstance(key, str) else None
     if heading is None:
         near = get_close_matches(str(key).lower(), ELEMENTS, n=1)
         advice = f"did you mean {near[0]!r}?" if near else f"use one of {', '.join(ELEMENTS)}"

@@ -9,9 +9,22 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core.items import Document
-from ..core.namespaces import NS_DATACITE, NS_MODS, NS_OAIDC
+from ..core.namespaces import NS_DATACITE, NS_MODS, NS_OAIDC, NS_OAIRE, NS_QDC, NS_RDF
 from ..core.xmltext import parse
-from . import datacite, datacite_json, ead, eprints, invenio_rdm, lido, mods, omeka, zenodo
+from . import (
+    datacite,
+    datacite_json,
+    ead,
+    edm,
+    eprints,
+    invenio_rdm,
+    lido,
+    mods,
+    omeka,
+    openaire,
+    qualified_dc,
+    zenodo,
+)
 from .dublin_core.read import read as read_dublin_core
 from .dublin_core.xml_values import values_in
 from .elements import Element
@@ -40,6 +53,9 @@ STANDARDS = {
     "datacite": Standard(datacite.read, "datacite", NS_DATACITE),
     "datacite-json": Standard(datacite_json.read, "datacite", NS_DATACITE, is_json=True),
     "oai_dc": Standard(_read_dublin_core, "oai_dc", NS_OAIDC, is_dublin_core=True),
+    "oai_openaire": Standard(openaire.read, "oai_openaire", NS_OAIRE),
+    "oai_qdc": Standard(qualified_dc.read, "oai_qdc", NS_QDC),
+    "edm": Standard(edm.read, "edm", NS_RDF),
     "dc": Standard(_read_dublin_core, is_dublin_core=True),
     "dspace": Standard(_read_dublin_core, is_dublin_core=True),
     "ead": Standard(ead.read),

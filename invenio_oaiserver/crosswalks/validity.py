@@ -5,7 +5,7 @@ from enum import Enum, auto
 from lxml import etree
 
 from ..core.namespaces import NS_DC, NS_MARC, NS_MODS, NS_OAIDC, SCHEMA_LOCATION, XML_LANG
-from . import datacite, mods
+from . import aggregator_formats, datacite, mods
 from .dublin_core.names import ELEMENTS
 from .marc import marcxml
 from .vocabularies.languages import is_well_formed, language_tag
@@ -33,6 +33,8 @@ def make_valid(root: etree._Element) -> Validity:
     if namespace == NS_MARC:
         return Validity.VALID if marcxml.is_valid(root) else Validity.INVALID
     is_repaired = _repair_languages(root)
+    if (aggregators := aggregator_formats.standard_of(root)) and not aggregators.is_valid(root):
+        return Validity.INVALID
     if namespace == NS_OAIDC and not _is_valid_oai_dc(root):
         return Validity.INVALID
     return Validity.REPAIRED if is_repaired else Validity.VALID

@@ -18,6 +18,7 @@ from ..errors import SettingError, UnavailableError
 from .base import About
 from .containers import container, read
 from .harvested import is_unaltered
+from .record_defaults import Site, at_site
 from .serializers import host_function
 
 logger = logging.getLogger(__name__)
@@ -25,9 +26,11 @@ logger = logging.getLogger(__name__)
 _DATESTAMP = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?)?", re.ASCII)
 
 
-def provenance(records: Sequence[ExposedRecord], namespace: str) -> list[list[bytes]]:
+def provenance(
+    records: Sequence[ExposedRecord], namespace: str, site: Site | None = None
+) -> list[list[bytes]]:
     """Say where each harvested item came from, when it is served in this namespace's format."""
-    return _for_each(partial(_provenance, namespace), records)
+    return _for_each(partial(_provenance, namespace), [*map(at_site(site), records)])
 
 
 def _provenance(namespace: str, record: ExposedRecord) -> list[bytes]:
@@ -41,7 +44,7 @@ def _provenance(namespace: str, record: ExposedRecord) -> list[bytes]:
         make.datestamp(_datestamp(origin["datestamp"])),
         make.metadataNamespace(_uri(origin["namespace"])),
         harvestDate=_datestamp(origin["harvest_date"]),
-        altered="false" if is_unaltered(record.document, namespace) else "true",
+        altered="false" if is_unaltered(record, namespace) else "true",
     )
     if earlier := origin.get("origin"):
         description.append(read(earlier))

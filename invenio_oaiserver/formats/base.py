@@ -43,6 +43,8 @@ class Format:
     # The setting of a host's serializer whose output is stored in the background. `Repository`
     # completes the fingerprint of such a format with what the serializer reads.
     background_serializer: object = None
+    # What a record would need to have the format, as in ["a title", "an access level"].
+    missing: Callable[[ExposedRecord], Sequence[str]] | None = None
 
     @property
     def stored_later(self) -> bool:

@@ -8,11 +8,12 @@ from ..core.items import ExposedRecord
 from ..core.namespaces import NS_MARC
 from ..core.xmltext import parse
 from ..crosswalks.documents import marc_of
+from ..crosswalks.insertion import with_fields
 from ..crosswalks.marc.marcxml import marcxml
 from ..crosswalks.marc.write import write
 from .harvested import harvested_xml
 from .last_record_cache import LastRecordCache
-from .shared_resource import control_number, resource_for
+from .shared_resource import additions_for, control_number, resource_for
 
 
 @LastRecordCache
@@ -21,7 +22,8 @@ def render(record: ExposedRecord) -> bytes | None:
     if xml := harvested_xml(record, NS_MARC):
         return xml
     if marc := marc_of(record.document):
-        return marcxml(marc)
+        more = additions_for(record)
+        return marcxml(with_fields(marc, more) if more else marc)
     resource = resource_for(record)
     return None if resource is None else marcxml(write(resource, control_number(record)))
 

@@ -5,21 +5,27 @@ from lxml import etree
 from ..core.items import ExposedRecord
 from ..core.namespaces import NS_OAIDC
 from ..core.xmltext import parse
+from ..crosswalks.additions import combined
 from ..crosswalks.documents import marc_of
 from ..crosswalks.dublin_core.write import write
 from ..crosswalks.marc.read import read as read_marc
 from ..crosswalks.resource import Identifier, Resource
 from .harvested import harvested_xml
-from .shared_resource import resource_for
+from .shared_resource import additions_for, resource_for
 
 
 def render(record: ExposedRecord) -> bytes:
     """Give an item as unqualified Dublin Core. One that we cannot read has just its identifier."""
     if xml := harvested_xml(record, NS_OAIDC):
         return xml
-    marc = marc_of(record.document)
-    resource = read_marc(marc, brief=True) if marc else resource_for(record)
-    return write(resource or Resource(identifiers=(Identifier(record.identifier),)))
+    if marc := marc_of(record.document):
+        resource = read_marc(marc, brief=True)
+    elif whole := resource_for(record):
+        return write(whole)
+    else:
+        resource = Resource(identifiers=(Identifier(record.identifier),))
+    more = additions_for(record)
+    return write(combined(resource, more) if more else resource)
 
 
 def tree(record: ExposedRecord) -> etree._Element:

@@ -18,6 +18,7 @@ from .containers import container
 from .extras import extra_format
 from .fingerprints import fingerprint
 from .harvested import harvested_first
+from .record_defaults import SITE_SETTINGS, at_site, site_of
 from .serializers import host_function, is_dumps_etree, is_invenio_rdm, marc_render, split
 from .xslt import Tree, stylesheet, xslt_render
 
@@ -36,9 +37,9 @@ def load_formats(config: Mapping[str, Any]) -> dict[str, Format]:
             formats[prefix] = _configured_format(prefix, entry, about)
     with _setting("OAISERVER_EXTRA_FORMATS"):
         for name in listed(config.get("OAISERVER_EXTRA_FORMATS")):
-            extra = replace(extra_format(name, config), about=about)
+            extra = replace(extra_format(name), about=about)
             formats.setdefault(extra.prefix, extra)
-    return {prefix: _for_public_view(each, config) for prefix, each in formats.items()}
+    return {prefix: _for_site(each, config) for prefix, each in formats.items()}
 
 
 def without_host_code(config: Mapping[str, Any]) -> dict[str, Any]:
@@ -49,7 +50,8 @@ def without_host_code(config: Mapping[str, Any]) -> dict[str, Any]:
         if "xslt" in entry or is_dumps_etree(split(entry["serializer"])[0])
     }
     others = {name: config[name] for name in ("OAISERVER_EXTRA_FORMATS", *PUBLIC_VIEW_SETTINGS)}
-    return {"OAISERVER_METADATA_FORMATS": entries, **others}
+    site = {name: config.get(name) for name in SITE_SETTINGS}
+    return {"OAISERVER_METADATA_FORMATS": entries, **others, **site}
 
 
 def harvested_format(
@@ -58,7 +60,7 @@ def harvested_format(
     """Give a format that only items harvested in its namespace have."""
     render = harvested_first(namespace, lambda record: None)
     each = Format(prefix, schema, namespace, render, fingerprint(schema, namespace))
-    return _for_public_view(each, config or {})
+    return _for_site(each, config or {})
 
 
 @contextmanager
@@ -75,6 +77,20 @@ def common_about(config: Mapping[str, Any]) -> tuple[About, ...]:
         about = [rights(url)] if (url := config.get("OAISERVER_RIGHTS")) else []
     with _setting("OAISERVER_ABOUT"):
         return (*about, *map(host_about, listed(config.get("OAISERVER_ABOUT"))))
+
+
+def _for_site(each: Format, config: Mapping[str, Any]) -> Format:
+    """Have a format see the site's defaults, and its stored output be renewed when they change."""
+    each = _for_public_view(each, config)
+    if (site := site_of(config)) is None:
+        return each
+    tied, render, missing = at_site(site), each.render, each.missing
+    return replace(
+        each,
+        render=lambda record: render(tied(record)),
+        missing=missing and (lambda record: missing(tied(record))),
+        fingerprint=each.fingerprint and fingerprint(each.fingerprint, site),
+    )
 
 
 def _for_public_view(each: Format, config: Mapping[str, Any]) -> Format:

@@ -19,6 +19,7 @@ from ..privacy import privacy_of
 from . import marc21, oai_dc
 from .base import Render
 from .builtin import DUMPS_ETREE, OAI_DC_STYLESHEET
+from .record_defaults import at_site, site_of
 from .xslt import path_of, xslt_render
 
 Serializer = Callable[..., Any]
@@ -50,11 +51,12 @@ def serialize(render: Render, pid: Any, record: Mapping[str, Any]) -> etree._Ele
     """Call a built-in format's ``render`` with a serializer's arguments."""
     from flask import current_app  # not at the top: an import's render process needs no Flask
 
-    document = privacy_of(current_app.config if current_app else {}).public(record["_source"])
+    config = current_app.config if current_app else {}
+    document = privacy_of(config).public(record["_source"])
     if document is None:
         return None
     identifier = getattr(pid, "pid_value", None) or tagged_id(document) or ""
-    xml = render(ExposedRecord(identifier, UUID(int=0), document))
+    xml = render(at_site(site_of(config))(ExposedRecord(identifier, UUID(int=0), document)))
     return None if xml is None else parse(xml)
 
 

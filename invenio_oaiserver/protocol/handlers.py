@@ -26,6 +26,8 @@ def get_record(store: ItemStore, arguments: Arguments) -> Item:
     item = _find(store, arguments["identifier"], each)
     if not item.deleted and item.metadata is None:
         reason = f"The item is not available as {each.prefix!r}."
+        if missing := store.missing(item, each):
+            reason += f" It lacks {'; '.join(missing)}."
         raise ProtocolError(("cannotDisseminateFormat", reason))
     store.complete([item], each, bool(arguments.get("with_deleted_data")))
     return item

@@ -30,6 +30,9 @@ class ItemStore(Protocol):
     def get(self, identifier: str, each: Format | None = None) -> Item | None:
         """One item. Given a format, a live item has its ``metadata`` unless it lacks the format."""
 
+    def missing(self, item: Item, each: Format) -> Sequence[str]:
+        """What a live item would need to have a format; nothing if the format cannot tell."""
+
     def items(
         self,
         selection: Selection,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from lxml import etree
 
 from ..core.namespaces import NS_OAIDC
-from ..crosswalks import eprints, omeka
+from ..crosswalks import aggregator_formats, eprints, omeka
 from ..crosswalks.dublin_core.names import parse_heading
 from ..crosswalks.dublin_core.xml_values import values_in
 from ..crosswalks.elements import first_text, name_of, text_of, value_of
@@ -45,6 +45,8 @@ _FIELDS = {
 def standard_of(element: Element) -> str:
     """The standard of which an element is a record; empty if it is none."""
     name, namespace = name_of(element), element.nsmap.get(element.prefix) or ""
+    if aggregators := aggregator_formats.standard_of(element):
+        return aggregators.prefix
     if name in ("mods", "lido", "ead"):
         return name
     if name == "eprint":

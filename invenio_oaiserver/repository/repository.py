@@ -14,6 +14,7 @@ from ..formats.about import provenance
 from ..formats.base import Format
 from ..formats.containers import container
 from ..formats.fingerprints import fingerprint
+from ..formats.record_defaults import site_of
 from ..formats.registry import common_about, harvested_format, load_formats
 from ..ledger.state import State, read_state
 from ..privacy import PUBLIC_VIEW_SETTINGS, privacy_of
@@ -26,6 +27,7 @@ CHANGED_SETS = "oaiserver.sets"
 
 _FORMAT_SETTINGS = (
     *("METADATA_FORMATS", "EXTRA_FORMATS", "ABOUT", "RIGHTS", "BASE_URL", "ID_PREFIX"),
+    "RECORD_DEFAULTS",
     *(name.removeprefix(PREFIX) for name in PUBLIC_VIEW_SETTINGS),
 )
 
@@ -186,7 +188,8 @@ def _with_harvested(
         for prefix, (schema, namespace) in harvested.items()
         if prefix not in formats
     }
+    origin = partial(provenance, site=site_of(config))
     return {
-        prefix: replace(each, about=(*each.about, partial(provenance, namespace=each.namespace)))
+        prefix: replace(each, about=(*each.about, partial(origin, namespace=each.namespace)))
         for prefix, each in {**formats, **added}.items()
     }

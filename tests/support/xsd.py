@@ -6,7 +6,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from invenio_oaiserver.core.namespaces import NS_OAIPMH
+from invenio_oaiserver.core.namespaces import NS_OAIPMH, NS_OAIRE, NS_QDC, NS_RDF
 from invenio_oaiserver.core.xmltext import parse
 from tests.support.data import SHARED_DATA, shared_file
 
@@ -43,10 +43,28 @@ def check_response(xml_bytes: bytes, strict: bool = True) -> etree._Element:
 
 
 def _validate(element) -> None:
-    schema, _ = _compile(frozenset(_own_schemas))
+    payload = next(element.iterfind(f"*//{_CONTAINERS[0]}/*"), element)
+    if folder := _aggregator_format(payload):
+        schema = _compile_alone(folder)
+    else:
+        schema, _ = _compile(frozenset(_own_schemas))
     if not schema.validate(element):
         errors = [f"line {error.line}: {error.message}" for error in schema.error_log]
         raise AssertionError("invalid XML:\n" + "\n".join(errors[:10]))
+
+
+def _aggregator_format(payload) -> str | None:
+    """These formats declare Dublin Core in ways of their own, so each has its own validator."""
+    if payload.tag == f"{{{NS_RDF}}}RDF":
+        return "edm" if payload.find("{*}ProvidedCHO") is not None else None
+    return {NS_OAIRE: "openaire-4.0", NS_QDC: "qdc"}.get(etree.QName(payload).namespace)
+
+
+@cache
+def _compile_alone(folder: str) -> etree.XMLSchema:
+    parser = etree.XMLParser(no_network=True)
+    parser.resolvers.add(_Catalog())
+    return etree.XMLSchema(etree.parse(_SCHEMAS / folder / "response.xsd", parser))
 
 
 def _without_unknown_payloads(root):
@@ -54,6 +72,8 @@ def _without_unknown_payloads(root):
     root = deepcopy(root)
     for container in list(root.iter(*_CONTAINERS)):
         payloads = container.findall("*")
+        if len(payloads) == 1 and _aggregator_format(payloads[0]):
+            continue
         if len(payloads) == 1 and etree.QName(payloads[0]).namespace not in {None, *known}:
             container.getparent().remove(container)
     return root

@@ -2,6 +2,6 @@
 
 from .reader import read
 from .schema import is_valid, repair
-from .writer import write
+from .writer import missing, write, write_unchecked
 
-__all__ = ["is_valid", "read", "repair", "write"]
+__all__ = ["is_valid", "missing", "read", "repair", "write", "write_unchecked"]

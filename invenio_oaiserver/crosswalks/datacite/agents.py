@@ -38,10 +38,10 @@ _EDITORS = frozenset({"edt", "edc", "com", "isb"})
 
 def write_creators(resource: r.Resource) -> str:
     """Write ``creators``; nothing if no one can stand as a creator."""
-    return branch("creators", "".join(_agent("creator", each) for each in _creators(resource)))
+    return branch("creators", "".join(_agent("creator", each) for each in creators_of(resource)))
 
 
-def _creators(resource: r.Resource) -> list[r.Agent]:
+def creators_of(resource: r.Resource) -> list[r.Agent]:
     """DataCite requires a creator, so a work with no author is cited by who is next to one."""
     agents = [each for each in resource.agents if tidy(each.name) and not each.is_other_script]
     return (
@@ -57,7 +57,7 @@ def _codes(agent: r.Agent) -> set[str]:
 
 def write_contributors(resource: r.Resource) -> str:
     """Write ``contributors``. A creator is among them too if it has a role that they can name."""
-    creators, written = set(_creators(resource)), []
+    creators, written = set(creators_of(resource)), []
     for agent in resource.agents:
         if agent.is_other_script:  # DataCite would count it as one more person
             continue

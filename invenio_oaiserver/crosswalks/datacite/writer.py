@@ -18,27 +18,47 @@ from .related import identifier_type, write_related_identifiers, write_related_i
 
 _ROOT = f'<resource xmlns="{NS_DATACITE}" {schema_location(NS_DATACITE)}>'
 _YEAR = re.compile("[0-9]{4}")
+_NO_DOI = r.Identifier("")
 _FUNDER_TYPES = {"isni": "ISNI", "grid": "GRID", "ror": "ROR"}
 
 
+def missing(resource: r.Resource) -> list[str]:
+    """What DataCite requires and a resource lacks."""
+    return [name for name, written in _required(resource).items() if not written]
+
+
 def write(resource: r.Resource) -> bytes | None:
-    """Write a ``resource`` element, given a DOI, a creator, a title, a publisher and a year."""
-    dois = (each for each in resource.identifiers if each.scheme == "doi" and tidy(each.value))
-    if (doi := next(dois, None)) is None:
+    """Write a ``resource`` element, unless something is ``missing``."""
+    if not _doi(resource).value or not all((required := _required(resource)).values()):
         return None
+    return _record(resource, required.values())
+
+
+def write_unchecked(resource: r.Resource) -> bytes:
+    """Write what a resource has, though it may be too little for a valid record."""
+    return _record(resource, _required(resource).values())
+
+
+def _doi(resource: r.Resource) -> r.Identifier:
+    dois = (each for each in resource.identifiers if each.scheme == "doi" and tidy(each.value))
+    return next(dois, _NO_DOI)
+
+
+def _required(resource: r.Resource) -> dict[str, str]:
     year = publication_year(resource)
     publishers = (
         leaf("publisher", each.name, xml_lang(each.language)) for each in resource.publishers
     )
-    required = (
-        leaf("identifier", doi.value, ' identifierType="DOI"'),
-        write_creators(resource),
-        _list("titles", _titles(resource)),
-        next(filter(None, publishers), ""),
-        leaf("publicationYear", year if _YEAR.fullmatch(year) else ""),
-    )
-    if not all(required):
-        return None
+    return {
+        "a DOI": leaf("identifier", _doi(resource).value, ' identifierType="DOI"'),
+        "a creator": write_creators(resource),
+        "a title": _list("titles", _titles(resource)),
+        "a publisher": next(filter(None, publishers), ""),
+        "a year of publication": leaf("publicationYear", year if _YEAR.fullmatch(year) else ""),
+    }
+
+
+def _record(resource: r.Resource, required: Iterable[str]) -> bytes:
     media_types = (*resource.media_types, *(link.media_type for link in resource.links))
     optional = (
         _resource_type(resource),
@@ -46,7 +66,7 @@ def write(resource: r.Resource) -> bytes | None:
         write_contributors(resource),
         _list("dates", _dates(resource)),
         leaf("language", next(filter(None, map(language_tag, resource.languages)), "")),
-        _list("alternateIdentifiers", _alternate_identifiers(resource, doi)),
+        _list("alternateIdentifiers", _alternate_identifiers(resource, _doi(resource))),
         _list("relatedIdentifiers", write_related_identifiers(resource)),
         _list("sizes", (leaf("size", each.value) for each in resource.extents)),
         _list("formats", (leaf("format", each) for each in media_types)),

@@ -136,11 +136,15 @@ def parse_label(heading: str) -> Heading | None:
     return Heading(name) if name else None
 
 
+def own_field(text: str) -> Heading | None:
+    """The field beyond Dublin Core that a word names, such as ``link`` or ``dataProvider``."""
+    name = _OWN_FIELDS.get(folded(text))
+    return Heading(name) if name else None
+
+
 def parse_field(text: str) -> Heading | None:
     """The field that a user names outright, which may have any qualifier, or be ``link``."""
-    if name := _OWN_FIELDS.get(folded(text)):
-        return Heading(name)
-    return parse_heading(text) or parse_heading(f"dc.{text.strip()}")
+    return own_field(text) or parse_heading(text) or parse_heading(f"dc.{text.strip()}")
 
 
 def element_of(name: str) -> str:

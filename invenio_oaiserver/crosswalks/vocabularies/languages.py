@@ -77,6 +77,13 @@ def marc_language(text: str) -> str:
     return marc_language(MACROLANGUAGES.get(language.alpha_3, ""))
 
 
+@lru_cache(maxsize=1024)
+def three_letter_code(text: str) -> str:
+    """The code of ISO 639-3 for a language (``ger`` gives ``deu``); any other text as it is."""
+    language = _by_code(language_tag(text).partition("-")[0])
+    return text if language is None else str(language.alpha_3)
+
+
 def split_codes(text: str) -> list[str]:
     """The codes that older MARC records run together, as in ``gerfre``; any other text whole."""
     if _CODES.fullmatch(text) and not _by_name(text):

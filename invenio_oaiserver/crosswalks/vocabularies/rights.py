@@ -3,6 +3,8 @@
 import re
 from functools import lru_cache
 
+from ..resource import Rights, RightsKind
+
 STATEMENTS = (
     *("InC", "InC-OW-EU", "InC-EDU", "InC-NC", "InC-RUU", "NoC-CR", "NoC-NC", "NoC-OKLR"),
     *("NoC-US", "CNE", "UND", "NKC"),
@@ -41,3 +43,10 @@ def standard_uri(text: str) -> str:
         if (found := _STATEMENT.fullmatch(address)) and found[1] in _STATEMENTS:
             return f"http://rightsstatements.org/vocab/{_STATEMENTS[found[1]]}/1.0/"
     return ""
+
+
+def uri_in(rights: Rights) -> str:
+    """The standard URI that some rights name, unless their words are about the metadata."""
+    if rights.kind is RightsKind.HOLDER or "metadata" in rights.value.lower():
+        return ""
+    return standard_uri(rights.uri) or standard_uri(rights.value)
