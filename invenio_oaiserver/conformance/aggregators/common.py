@@ -54,6 +54,10 @@ def own_column(field: str) -> str:
     return f"import with --map HEADING={field}"
 
 
+def columns(*names: str) -> str:
+    return f"import with {' '.join(f'--map HEADING={name}' for name in names)}"
+
+
 def default(key: str, example: str) -> str:
     return f'set {key} = "{example}" in OAISERVER_RECORD_DEFAULTS for records that have none'
 
@@ -140,12 +144,12 @@ def root_rule(wanted: str, source: str) -> Rule:
     )
 
 
-def lacking_rule(source: str, needs: str, option: str) -> Rule:
+def lacking_rule(source: str, prefix: str, needs: str, option: str) -> Rule:
     return Rule(
         "advice",
         "lacks-format",
         "Every item is offered in the format. The aggregator never sees the others.",
         advice=f"Give these items {needs}, unless they are meant to stay out.",
-        option=option,
+        option=f"oaiserver status --lacking {prefix} says what each lacks; {option}",
         source=source,
     )

@@ -188,6 +188,7 @@ DPLA = Profile(
     root_rule=common.root_rule("Dublin Core", _SOURCE),
     lacking_rule=common.lacking_rule(
         _SOURCE,
+        "oai_qdc",
         "a description that the server can write in this format",
         "import with --map HEADING=FIELD",
     ),

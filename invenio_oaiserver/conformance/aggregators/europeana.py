@@ -5,7 +5,7 @@ from functools import partial
 from lxml import etree
 
 from . import common
-from .common import column, default, own_column
+from .common import column, columns, default, own_column
 from .conditions import absent, all_of, exactly_one, fields, it_has, present, some, when, within
 from .edm_schema import ACCEPTED_RIGHTS, EDM_SCHEMA, EDM_TYPES
 from .europeana_tiers import (
@@ -159,7 +159,7 @@ _RULES = (
         "For metadata tier A, an object has a date, a type or format, an agent or a place.",
         lambda record: "" if enabling_elements(record) else "it has none",
         advice="Add one. Tiers B and C need three and four such fields, of at least two kinds.",
-        option="import with --map HEADING=created, =type, =creator or =spatial",
+        option=columns("created", "type", "creator", "spatial"),
     ),
     _advice(
         "image-file",
@@ -182,6 +182,7 @@ EUROPEANA = Profile(
     root_rule=common.root_rule("rdf:RDF", _SOURCE),
     lacking_rule=common.lacking_rule(
         _SOURCE,
+        "edm",
         "a title, a type, a link, accepted rights, a data provider, a provider, and for a text its "
         "language",
         "OAISERVER_RECORD_DEFAULTS gives rights, dataProvider, provider and link to records that "

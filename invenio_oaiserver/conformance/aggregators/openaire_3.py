@@ -5,7 +5,7 @@ from functools import partial
 from lxml import etree
 
 from . import common
-from .common import column, own_column
+from .common import column, columns, own_column
 from .conditions import (
     all_of,
     each,
@@ -138,7 +138,7 @@ _RULES = (
         "A record has its subjects, abstract and publisher, where they exist.",
         fields({name: f"dc:{name}" for name in ("subject", "description", "publisher")}),
         advice="Add what is known.",
-        option="import with --map HEADING=subject, =abstract and =publisher",
+        option=columns("subject", "abstract", "publisher"),
     ),
     _advice(
         "language",

@@ -6,7 +6,7 @@ from functools import partial
 from lxml import etree
 
 from . import common
-from .common import column, own_column
+from .common import column, columns, own_column
 from .conditions import (
     Condition,
     all_of,
@@ -139,7 +139,7 @@ _RULES = (
             ),
         ),
         advice="Give both dates as YYYY-MM-DD.",
-        option="import with --map HEADING=available and --map HEADING=dateAccepted",
+        option=columns("dateAccepted", "available"),
     ),
     _blocking(
         "funder",
@@ -232,6 +232,7 @@ _RULES = (
         "An article names its journal.",
         when(_of_type(*_ARTICLES), present("oaire:citationTitle")),
         advice="Add the journal's title, and the volume, issue and pages.",
+        option=own_column("relation.journal"),
     ),
 )
 
@@ -244,7 +245,9 @@ OPENAIRE_4 = Profile(
     root_rule=common.root_rule("oaire:resource", _SOURCE),
     lacking_rule=common.lacking_rule(
         _SOURCE,
-        "a title, a creator, a date of publication, an identifier or link, and an access level",
+        "oai_openaire",
+        "a title, a creator, a date of publication, a type, an identifier or link, an access "
+        "level, and the end of any embargo",
         "OAISERVER_RECORD_DEFAULTS gives accessRights and link to records that have none",
     ),
     rules=_RULES,

@@ -4,7 +4,7 @@ from functools import partial
 
 from ...core.namespaces import NS_DATACITE, NS_OAI_DATACITE
 from . import common
-from .common import column, own_column
+from .common import column, columns, own_column
 from .conditions import (
     all_of,
     fields,
@@ -116,7 +116,7 @@ _RULES = (
             }
         ),
         advice="Add what is known.",
-        option="import with --map HEADING=subject, =language and =type",
+        option=columns("subject", "language", "type"),
     ),
     _advice(
         "abstract",
@@ -148,7 +148,7 @@ _RULES = (
             fields({"the start": _DATE("Accepted"), "the end": _DATE("Available")}),
         ),
         advice="Give both dates as YYYY-MM-DD.",
-        option="import with --map HEADING=available and --map HEADING=dateAccepted",
+        option=columns("dateAccepted", "available"),
     ),
     _advice(
         "related",
@@ -183,6 +183,7 @@ OPENAIRE_DATA = Profile(
     root_rule=common.root_rule("a DataCite resource", _SOURCE),
     lacking_rule=common.lacking_rule(
         _SOURCE,
+        "oai_datacite",
         "an identifier, a title, a creator, a publisher and a year of publication",
         "import with --map HEADING=FIELD, or --add FIELD=TEXT for all records",
     ),
