@@ -9,7 +9,7 @@ from uuid import UUID
 from celery import shared_task
 
 from .core.database import db
-from .jobs import periodic, runner
+from .jobs import periodic, runner, scheduled_sources
 from .ledger import outbox
 from .proxies import current_oaiserver
 
@@ -46,10 +46,24 @@ def upkeep(full: bool = False) -> None:
 
     It then stores the output of InvenioRDM's serializers, for a limited time. The reconciler makes
     a full run once a day by itself; ``full`` asks for one now. While one run of the task is under
-    way, another leaves at once.
+    way, another leaves at once. In a host app it also sends ``run_sources`` when a source is due.
     """
     with current_oaiserver.outside_requests():
         periodic.run_task(current_oaiserver.backend, full)
+        # The standalone server's worker starts a process for each source instead.
+        if current_oaiserver.repository.standalone or not scheduled_sources.has_work():
+            return
+        if celery := current_oaiserver.dispatcher.celery:
+            celery.tasks[run_sources.name].apply_async()
+        else:
+            scheduled_sources.run_due(current_oaiserver.backend)
+
+
+@shared_task(ignore_result=True)  # type: ignore[untyped-decorator]
+def run_sources() -> None:
+    """Import the named sources that are due. While one such task runs, another leaves at once."""
+    with current_oaiserver.outside_requests():
+        scheduled_sources.run_due(current_oaiserver.backend)
 
 
 def _run(job_id: int) -> None:

@@ -36,7 +36,7 @@ NAMES = {
         listrecords listsets resumption_token verb""",
     "resumption_token": "ResumptionToken ResumptionTokenSchema serialize",
     "standalone.app": "create_app",
-    "tasks": "update_affected_records update_records_sets upkeep",
+    "tasks": "update_affected_records update_records_sets upkeep run_sources",
     "union": "MarcShape",
     "utils": """about_serializer datetime_to_datestamp dumps_etree eprints_description
         friends_description getrecord_fetcher oai_identifier_description record_sets_fetcher
@@ -65,13 +65,21 @@ COMMANDS = {
     "oaiserver check": "--all --for --json --set",
     "oaiserver delete": "--home",
     "oaiserver import": """--allow-deletions --dry-run --encoding --full --home --id-field
-        --id-prefix --marc-flavour --set --strict""",
+        --id-prefix --marc-flavour --set --strict
+        --adopt --every --metadata-prefix --remote-set --source --add --map --skip --split""",
     "oaiserver serve": "--home --host --port --workers",
     "oaiserver sets": "--home",
     "oaiserver sets add": "--description --home --name --pattern",
     "oaiserver sets edit": "--description --home --name --pattern",
     "oaiserver sets list": "--home",
     "oaiserver sets remove": "--home",
+    "oaiserver sources": "--home",
+    "oaiserver sources edit": """--encoding --every --full --home --id-field --id-prefix
+        --marc-flavour --metadata-prefix --remote-set --set --strict --add --map --skip --split""",
+    "oaiserver sources list": "--home",
+    "oaiserver sources remove": "--delete-records --home",
+    "oaiserver sources run": "--adopt --allow-deletions --dry-run --due --full --home",
+    "oaiserver sources show": "--home",
     "oaiserver status": "--home --json",
     "oaiserver sync": "--allow-deletions --home --render-all",
     "oaiserver worker": "--concurrency --home",
@@ -90,6 +98,8 @@ def words(text):
 
 def unmentioned(names, page):
     text = (DOCS / page).read_text()
+    for included in re.findall(r"^\.\. include:: (\S+)", text, re.MULTILINE):
+        text += (DOCS / included).read_text()
     return [name for name in names if not re.search(rf"(?<!\w){re.escape(name)}(?![\w-])", text)]
 
 

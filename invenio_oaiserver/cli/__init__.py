@@ -14,9 +14,10 @@ from .importing import delete, import_
 from .maintenance import backup, status, sync
 from .serving import serve, worker
 from .sets import sets
+from .sources import sources
 
 
-@click.group(commands=[backup, check, delete, import_, serve, sets, status, sync, worker])
+@click.group(commands=[backup, check, delete, import_, serve, sets, sources, status, sync, worker])
 @home_option
 @click.version_option(__version__, prog_name="oaiserver")
 def oaiserver() -> None:

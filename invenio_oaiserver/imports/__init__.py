@@ -1,1 +1,1 @@
-"""Storing what the importers read."""
+"""Storing what the readers yield, and the named sources that it comes from."""

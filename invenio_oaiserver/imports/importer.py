@@ -1,90 +1,51 @@
-"""An import: deciding what each record of the files means for the repository.
+"""One import: deciding what each record that is read means for the repository, and when to write.
 
 Where an identifier repeats, the last record counts. So that an earlier one never shows, and a
-second import of the same files moves no datestamp, changes to stored records are held back until
-all files are read. New records are written as they come.
+second import of the same files moves no datestamp, changes to stored records are deferred until all
+has been read. New records are written as they come, unless the run may yet be refused as a whole.
 """
 
 import gc
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
-from urllib.parse import quote
-
-import orjson
 
 from ..backends.base import Backend
 from ..backends.record_table import parse
 from ..core.items import Document
-from ..core.syntax import MAX_NAME_LENGTH, is_spec, is_uri, is_within
-from ..core.tags import tagged_id, tagged_sets
-from ..crosswalks.marc.plain_fields import kind_of
-from ..errors import OAIServerError
+from ..core.tags import tagged_id
 from ..ledger.write import find_rows
-from ..models import OAISet
-from ..privacy import privacy_of
-from ..readers.events import Broken, Event, Incoming, Notice, Skipped
-from ..readers.file_context import quoted
-from ..readers.marc.record import agency_of
+from ..readers.events import Event, Incoming
+from . import collisions, full
+from .incoming import CHUNK_RECORDS, Chunk, EventReader, is_not_public
+from .options import Reporter, Summary
+from .ownership import DEFAULT_SOURCE, Owner
 from .pipeline import Pipeline
+from .record_rows import find_ids
 from .seen_identifiers import Seen, SeenIdentifiers
-from .store import Update, find_ids
+from .source import Source
+from .store import Store
+from .update import Update
 
-MOST_DELETED = 0.5
-"""The share of the repository that ``--full`` deletes without being told to go on."""
-
-_CHUNK_RECORDS = 500
-_CHUNK_BYTES = 8 * 1024 * 1024
-_REPEATS_NAMED = 10
-_UNMET = "unmet"  # the outcome of a record that `--full` deletes
-_KINDS = {"bib": "a bibliographic", "auth": "an authority", "hold": "a holdings"}
-
-
-@dataclass(frozen=True, slots=True)
-class ImportOptions:
-    """The options of ``oaiserver import`` that are not about reading."""
-
-    set_spec: str | None = None
-    id_prefix: str | None = None
-    full: bool = False
-    strict: bool = False
-    dry_run: bool = False
-    allow_deletions: bool = False
-
-
-@dataclass(slots=True)
-class Summary:
-    """What an import did, or would do."""
-
-    added: int = 0
-    changed: int = 0
-    unchanged: int = 0
-    deleted: int = 0
-    skipped: int = 0
-    repeated: int = 0
-    private_fields: int = 0  # stored, but not served
-    hidden: int = 0  # records of which the same is true
-    is_applied: bool = True
-    is_complete: bool = True  # all files were read whole, and all that was asked for was done
-
-
-def import_records(
-    backend: Backend, events: Iterable[Event], options: ImportOptions, say: Callable[[str], None]
-) -> Summary:
-    """Import what some files yield. ``say`` is told of every problem."""
-    with (
-        _collecting_by_chunk(),
-        closing(SeenIdentifiers()) as seen,
-        closing(_Import(backend, options, say, seen)) as job,
-    ):
-        return job.run(events)
+_NAMED = 10  # of the records that repeat, and of those that another source holds
 
 
 @contextmanager
-def _collecting_by_chunk() -> Iterator[None]:
-    """Leave the garbage to ``gc.collect()`` between chunks, when there is little to look through.
+def importing(backend: Backend, source: Source, reporter: Reporter) -> Iterator["Import"]:
+    """Start an import for a source. The caller holds the source's lock, if it needs one."""
+    with (
+        _manual_garbage_collection(),
+        closing(SeenIdentifiers()) as seen,
+        closing(Import(backend, source, reporter, seen)) as started,
+    ):
+        yield started
 
-    Left to itself, the collector walks each chunk's many small objects again and again.
+
+@contextmanager
+def _manual_garbage_collection() -> Iterator[None]:
+    """Turn automatic garbage collection almost off; the import calls ``gc.collect()`` instead.
+
+    It does so between chunks, when few objects are alive. Automatic collections would scan each
+    chunk's many small objects again and again.
     """
     thresholds = gc.get_threshold()
     gc.set_threshold(1_000_000)  # as a last resort
@@ -96,202 +57,187 @@ def _collecting_by_chunk() -> Iterator[None]:
         gc.set_threshold(*thresholds)
 
 
-class _Import:
+class Import:
+    """Call ``add`` with all that is read, and then ``finish``."""
+
     def __init__(
-        self,
-        backend: Backend,
-        options: ImportOptions,
-        say: Callable[[str], None],
-        seen: SeenIdentifiers,
+        self, backend: Backend, source: Source, reporter: Reporter, seen: SeenIdentifiers
     ) -> None:
-        self._backend, self._options, self._say, self._seen = backend, options, say, seen
-        self._summary = Summary()
-        self._pipeline = Pipeline(backend, self._refuse)
-        self._prefix = options.id_prefix or backend.repository.settings.text("ID_PREFIX")
-        self._privacy = privacy_of(backend.repository.settings.values)
-        self._patterned = backend.repository.catalog().patterns.keys()
-        if not is_uri(self._prefix + "1"):
-            raise OAIServerError(f"{self._prefix!r} cannot start a URI; try 'oai:example.org:'")
-        if (spec := options.set_spec) is not None:
-            OAISet(spec=spec)
-            if spec in self._patterned:
-                raise OAIServerError(
-                    f"The set {spec!r} holds what its pattern matches; name another."
-                )
+        self._backend, self._source, self._say, self._seen = backend, source, reporter.say, seen
+        self._options = options = source.options
+        self._owner = Owner(source.name, options.adopt)
+        self.store = Store(backend, self._owner)
+        self._events = EventReader(backend, source.name, options, reporter)
+        self._pipeline = Pipeline(backend, self.store, self._refuse)
+        self._replacements = collisions.Replacements()
+        self._held_by_others = 0
+        self._covered = seen.expect(self._covered_records()) if options.full else 0
+        may_pass_limit = self._covered > 0 and not options.allow_deletions
+        self._defers_all = options.strict or options.dry_run or may_pass_limit
 
-    def close(self) -> None:
-        self._pipeline.close()
+    @property
+    def can_checkpoint(self) -> bool:
+        """Whether the run can be done in parts: none of it depends on seeing every record."""
+        return not (self._defers_all or self._covered)
 
-    def run(self, events: Iterable[Event]) -> Summary:
-        summary, options = self._summary, self._options
-        for chunk in self._chunks(events):
-            self._take(chunk)
+    def add(self, events: Iterable[Event]) -> None:
+        """Take records, and the problems that were met while they were read."""
+        for chunk in self._events.chunks(events):
+            self._add_chunk(chunk)
             gc.collect()
+
+    def checkpoint(self) -> None:
+        """Store all that was added so far, but for deletions."""
+        self._write(self._seen.take_edits(CHUNK_RECORDS))
+
+    def finish(self, doubt: str | None = None) -> Summary:
+        """Store what was deferred, unless the run is refused.
+
+        ``doubt`` is a reason to think that records are missing from what was read.
+        """
         self._pipeline.flush()
-        is_whole = summary.is_complete and not summary.skipped
+        summary, options = self._events.summary, self._options
+        self._report_collisions()
+        if self._source.is_endpoint and not summary.is_read_whole:
+            self._seen.forget("deleted")
+        is_whole, deleted, left = summary.is_read_whole and not summary.skipped, 0, 0
         if options.strict and not is_whole:
-            self._say("Nothing was changed, as --strict was given.")
-            summary.is_applied = summary.is_complete = False
+            self._events.fail("Nothing was changed, as --strict was given.")
+            summary.is_applied = False
         elif options.full and not is_whole:
-            self._say("--full deletes nothing, as the files were not read whole.")
-            summary.is_complete = False
+            what = "the list was" if self._source.is_endpoint else "the files were"
+            self._events.fail(f"--full deletes nothing, as {what} not read whole.")
+        elif self._covered and doubt and not options.allow_deletions:
+            self._events.fail(f"--full deletes nothing without --allow-deletions, as {doubt}.")
         elif options.full:
-            self._delete_the_rest()
+            deleted, left = self._check_absent()
         summary.is_applied &= not options.dry_run
         if summary.is_applied:
-            for updates in self._seen.deferred(_CHUNK_RECORDS):
-                self._pipeline.put(updates)
-                gc.collect()
-            self._pipeline.flush()
+            self.checkpoint()
+            self._write(self._seen.deletions(CHUNK_RECORDS))
+            self._write(self._seen.absent(CHUNK_RECORDS) if deleted or left else ())
         counts = self._seen.counts()
-        for outcome in ("added", "changed", "unchanged", "deleted"):
-            setattr(summary, outcome, counts.get(outcome, 0))
-        summary.deleted += counts.get(_UNMET, 0)
+        summary.added, summary.unchanged = counts.get("added", 0), counts.get("unchanged", 0)
+        summary.changed = counts.get("changed", 0) + left
+        summary.deleted = counts.get("deleted", 0) + deleted
+        summary.preview = list(preview.lines()) if (preview := self._events.preview) else ()
         return summary
 
-    def _chunks(self, events: Iterable[Event]) -> Iterator[list[tuple[Incoming, Update]]]:
-        chunk, size = list[tuple[Incoming, Update]](), 0
-        for event in events:
-            if isinstance(event, Notice | Broken):
-                self._say(event.message)
-                self._summary.is_complete &= isinstance(event, Notice)
-            elif isinstance(event, Skipped):
-                self._skip(event.message)
-            elif update := self._update(event):
-                if not event.deleted:
-                    self._count_withheld(event)
-                # Parsed documents are dropped while they are still in the processor's cache.
-                chunk.append((replace(event, document={}), update))
-                size += len(update.json or b"")
-            if len(chunk) >= _CHUNK_RECORDS or size >= _CHUNK_BYTES:
-                yield chunk
-                chunk, size = [], 0
-        yield chunk
+    def close(self) -> None:
+        """End the rendering processes."""
+        self._pipeline.close()
 
-    def _take(self, chunk: Sequence[tuple[Incoming, Update]]) -> None:
-        names = {update.identifier for _, update in chunk}
-        if self._pipeline.holds_any(names):
+    def _covered_records(self) -> Iterator[Update]:
+        # An endpoint's list is the whole source, whatever set its records are added to here.
+        outer = None if self._source.is_endpoint else self._options.set_spec
+        prefix = self._options.id_prefix if self._source.name == DEFAULT_SOURCE else None
+        for removal in full.covered_records(self._backend, self._owner, outer):
+            if removal.identifier.startswith(prefix or ""):
+                yield removal
+
+    def _check_absent(self) -> tuple[int, int]:
+        """Count the absent records that are deleted, and those that only leave the set."""
+        absent = left = 0
+        for removals in self._seen.absent(CHUNK_RECORDS):
+            absent += len(removals)
+            left += sum(removal.only_from is not None for removal in removals)
+        source, options = self._source.name, self._options
+        if reason := full.refusal(self._backend, source, options, absent, self._covered):
+            self._events.fail(reason)
+            self._events.summary.is_applied = False
+        elif left:
+            self._say(
+                f"Absent, but in other sets too, and so only taken out of {options.set_spec!r}:"
+                f" {left:,} record{'s' * (left != 1)}."
+            )
+        return absent - left, left
+
+    def _add_chunk(self, chunk: Chunk) -> None:
+        identifiers = {update.identifier for _, update in chunk}
+        if self._pipeline.holds_any(identifiers):
             self._pipeline.flush()
-        earlier, ids = self._seen.find(names), find_ids(self._backend, names)
+        seen, ids = self._seen.find(identifiers), find_ids(self._backend, identifiers)
         texts = self._backend.records.texts(ids.values())
         stored = {name: texts[record_id] for name, record_id in ids.items() if record_id in texts}
-        passed_on = [update.identifier for _, update in chunk if update.leaves_header]
-        listed = {row.identifier for row in find_rows("identifier", passed_on)}
-        in_chunk, fresh = dict[str, Seen](), dict[str, Update]()
+        holders = self._owner.holders(stored)
+        headers = [update.identifier for _, update in chunk if update.leaves_header]
+        has_header = {row.identifier for row in find_rows("identifier", headers)}
+        in_chunk, new = dict[str, Seen](), dict[str, Update]()
         for incoming, update in chunk:
             name = update.identifier
-            before = parse(stored.get(name))
-            previous = in_chunk.get(name) or earlier.get(name)
-            holder = previous or Seen(name, "", _kind(before), agency_of(before))
-            if self._is_another_record(incoming, holder):
+            before, earlier = parse(stored.get(name)), in_chunk.get(name) or seen.get(name)
+            holder = self._source.name if before is None else holders[name]
+            if self._collides(incoming, holder, earlier or collisions.stored_marc(name, before)):
                 continue
-            if previous:
+            if earlier and not self._source.is_endpoint:  # in a remote list, repeats are normal
                 self._note_repeat(incoming)
-            alters = update.alters(before) or (update.leaves_header and name not in listed)
-            if update.json is None:
-                outcome = "deleted" if alters else "unchanged"
-            elif not tagged_id(before) or (previous and previous.outcome == "added"):
-                outcome = "added"
-            else:
-                outcome = "changed" if alters else "unchanged"
-            is_due = update.json is not None and name not in stored
-            fresh.pop(name, None)
-            if is_due and not (self._options.strict or self._options.dry_run):
-                fresh[name] = update
-            held = update if alters and name not in fresh and not self._options.dry_run else None
-            in_chunk[name] = Seen(name, outcome, incoming.kind, incoming.agency, held)
+            alters = update.alters(before) or (update.leaves_header and name not in has_header)
+            outcome = self._outcome(update, before, earlier, alters)
+            if outcome == "unchanged" and is_not_public(incoming):
+                outcome = "withheld"  # it is counted with what is not served
+            if outcome == "changed" and before and update.json and not incoming.identifier:
+                self._replacements.add(incoming, before, update.json)
+            new.pop(name, None)
+            deferred = None
+            if update.json is not None and name not in stored and not self._defers_all:
+                new[name] = update
+            elif (alters or holder != self._source.name) and not self._options.dry_run:
+                deferred = update
+            in_chunk[name] = Seen(name, outcome, incoming.kind, incoming.agency, deferred)
         self._seen.add(in_chunk.values())
-        self._pipeline.put(list(fresh.values()))
+        self._pipeline.put(list(new.values()))
 
-    def _update(self, incoming: Incoming) -> Update | None:
-        # The characters that the guidelines for OAI identifiers leave unescaped.
-        local = quote(incoming.control_number, safe="!*'();/?:@&=+$,")
-        identifier = incoming.identifier or self._prefix + local
-        if len(identifier) > MAX_NAME_LENGTH or not is_uri(identifier):
-            reason = f"is no URI of at most {MAX_NAME_LENGTH} characters"
-            self._skip(f"{incoming.where}: the identifier {identifier!r:.80} {reason}; skipped")
-            return None
-        sets = {spec for spec in incoming.sets if is_spec(spec) and len(spec) <= MAX_NAME_LENGTH}
-        for spec in {*incoming.sets} - sets:
-            self._say(f"{incoming.where}: {spec!r:.80} is not a legal set spec, and is left out")
-        sets = {*sets, *filter(None, [self._options.set_spec])} - self._patterned
-        if incoming.deleted:
-            return Update(identifier, None, sorted(sets), incoming.identifier is not None)
-        return Update(identifier, orjson.dumps(incoming.document), sorted(sets))
+    def _outcome(
+        self, update: Update, before: Document | None, earlier: Seen | None, alters: bool
+    ) -> str:
+        if update.json is None:
+            return "deleted" if alters else "unchanged"
+        if not tagged_id(before) or (earlier and earlier.outcome == "added"):
+            return "added"
+        was_stored = self._source.is_endpoint and self.can_checkpoint
+        if alters or (was_stored and earlier and earlier.outcome == "changed"):
+            return "changed"
+        return "unchanged"
 
-    def _is_another_record(self, incoming: Incoming, holder: Seen) -> bool:
-        """Skip a MARC record that only shares its control number with the one that has it."""
-        if holder.kind and incoming.kind and holder.kind != incoming.kind:
-            theirs, ours = (f"{_KINDS[kind]} record" for kind in (holder.kind, incoming.kind))
-            part, advice = incoming.kind, ""
-        elif holder.agency and incoming.agency.casefold() not in ("", holder.agency.casefold()):
-            theirs, ours = (f"a record of {quoted(s.agency)} (003)" for s in (holder, incoming))
-            part = quote(incoming.agency.lower(), safe="")
-            advice = " (or, if it is meant to replace the other, --id-field 001)"
-        else:
+    def _collides(self, incoming: Incoming, holder: str, earlier: Seen) -> bool:
+        """Skip a record that is not the one which has its identifier."""
+        if not self._owner.may_write(holder):
+            self._held_by_others += 1
+            prefix = self._backend.repository.settings.text("ID_PREFIX")
+            self._events.skip(
+                collisions.other_source(
+                    incoming, earlier.identifier, holder, self._source.name, prefix
+                ),
+                quietly=self._held_by_others > _NAMED,
+            )
+            return True
+        if self._source.is_endpoint:  # the origin alone says what its identifiers stand for
             return False
-        self._skip(
-            f"{incoming.where}: {theirs} has the control number {incoming.control_number!r}, and"
-            f" this is {ours}; skipped. Give its file a prefix of its own:"
-            f" --id-prefix {self._prefix}{part}:{advice}"
-        )
-        return True
+        prefix = self._options.prefix(self._backend)
+        if message := collisions.other_marc_record(incoming, earlier, prefix):
+            self._events.skip(message)
+        return message is not None
 
-    def _count_withheld(self, incoming: Incoming) -> None:
-        public, fields = self._privacy.public_and_count(incoming.document)
-        self._summary.hidden += public is None
-        self._summary.private_fields += fields
+    def _report_collisions(self) -> None:
+        if (unnamed := self._held_by_others - _NAMED) > 0:
+            self._say(f"{unnamed:,} more records are held by other sources, and were skipped.")
+        if warning := self._replacements.warning():
+            self._say(warning)
 
     def _note_repeat(self, incoming: Incoming) -> None:
-        self._summary.repeated += 1
-        if self._summary.repeated <= _REPEATS_NAMED:
+        self._events.summary.repeated += 1
+        if self._events.summary.repeated <= _NAMED:
             number = incoming.identifier or incoming.control_number
             self._say(
                 f"{incoming.where}: the control number {number!r} repeats; the last one counts"
             )
 
-    def _skip(self, message: str) -> None:
-        self._summary.skipped += 1
-        self._say(message)
+    def _write(self, chunks: Iterable[list[Update]]) -> None:
+        for updates in chunks:
+            self._pipeline.put(updates)
+            gc.collect()
+        self._pipeline.flush()
 
     def _refuse(self, identifier: str, reason: str) -> None:
         self._seen.add([Seen(identifier, "skipped")])
-        self._skip(f"{identifier}: the app refuses the record ({reason}); skipped")
-
-    def _delete_the_rest(self) -> None:
-        total = 0
-        for documents in self._exposed():
-            total += len(documents)
-            unmet = self._unmet(documents)
-            self._seen.add(Seen(name, _UNMET, deferred=Update(name, None)) for name in unmet)
-        counts, is_held = self._seen.counts(), self._options.strict or self._options.dry_run
-        gone, before = counts.get(_UNMET, 0), total - (0 if is_held else counts.get("added", 0))
-        if gone > MOST_DELETED * before and not self._options.allow_deletions:
-            self._say(
-                f"--full would delete {gone:,} of {before:,} records, more than {MOST_DELETED:.0%},"
-                " so it deletes none. If these are the right files, add --allow-deletions."
-            )
-            self._summary.is_complete = False
-            self._seen.forget(_UNMET)
-
-    def _exposed(self) -> Iterator[dict[str, Document]]:
-        rows = self._backend.records.after(None)
-        while rows:
-            yield {name: row.document or {} for row in rows if (name := tagged_id(row.document))}
-            rows = self._backend.records.after(rows[-1].id)
-
-    def _unmet(self, documents: dict[str, Document]) -> set[str]:
-        """The identifiers within the import's set and prefix that the files did not have."""
-        outer, prefix = self._options.set_spec, self._options.id_prefix or ""
-        names = {
-            name
-            for name, document in documents.items()
-            if name.startswith(prefix)
-            and (outer is None or any(is_within(spec, outer) for spec in tagged_sets(document)))
-        }
-        return names - self._seen.find(names).keys()
-
-
-def _kind(document: Document | None) -> str | None:
-    marc = document.get("marc") if document else None
-    return kind_of(str(marc.get("leader", ""))) if isinstance(marc, dict) else None
+        self._events.skip(f"{identifier}: {reason}; skipped")

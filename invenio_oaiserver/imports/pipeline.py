@@ -11,9 +11,10 @@ from ..ledger.write import Rendition
 from ..privacy import privacy_of
 from ..repository import fingerprints
 from .render_process import Bodies, Renderer, render_all
-from .store import Update, store
+from .store import Store
+from .update import Update
 
-_WORTH_PROCESSES = 500  # records
+_RECORDS_BEFORE_PROCESSES = 500  # for fewer, starting processes costs more than it saves
 _MOST_PROCESSES = 4  # more would only wait for the importer
 
 
@@ -21,11 +22,11 @@ class Pipeline:
     """Stores chunks in the order given, each rendered before the write lock is taken.
 
     What is not rendered here is rendered when it is stored. ``refuse`` is told of each record that
-    a host app refuses, and why.
+    cannot be stored, and why.
     """
 
-    def __init__(self, backend: Backend, refuse: Callable[[str, str], None]) -> None:
-        self._backend, self._refuse = backend, refuse
+    def __init__(self, backend: Backend, store: Store, refuse: Callable[[str, str], None]) -> None:
+        self._backend, self._store, self._refuse = backend, store, refuse
         repository = backend.repository
         is_ahead = repository.standalone and backend.renders_on_save
         self._settings = without_host_code(repository.settings.values)
@@ -40,7 +41,7 @@ class Pipeline:
             return
         records = [(u.identifier, u.json) for u in updates if u.json is not None]
         if not self._renderers:
-            self._store(updates, self._render_here(records) if self._formats else {})
+            self._write(updates, self._render_here(records) if self._formats else {})
         elif len(self._busy) < len(self._renderers):
             idle = self._renderers[len(self._busy)]
             idle.start(records)
@@ -50,7 +51,7 @@ class Pipeline:
             made = renderer.result()
             renderer.start(records)
             self._busy.append((renderer, updates))
-            self._store(earlier, made)
+            self._write(earlier, made)
 
     def holds_any(self, identifiers: Collection[str]) -> bool:
         """Whether an update of one of some records is still to be stored."""
@@ -60,7 +61,7 @@ class Pipeline:
         """Store all that was put."""
         while self._busy:
             renderer, updates = self._busy.popleft()
-            self._store(updates, renderer.result())
+            self._write(updates, renderer.result())
 
     def close(self) -> None:
         """End the processes."""
@@ -69,23 +70,25 @@ class Pipeline:
 
     def _render_here(self, records: Sequence[tuple[str, bytes]]) -> dict[str, Bodies]:
         self._rendered += len(records)
-        if self._rendered >= _WORTH_PROCESSES and (cores := os.cpu_count() or 1) > 1:
+        if self._rendered >= _RECORDS_BEFORE_PROCESSES and (cores := os.cpu_count() or 1) > 1:
             for _ in range(min(cores, _MOST_PROCESSES)):
                 self._renderers.append(Renderer(self._settings))
         privacy = privacy_of(self._settings)
         return {name: render_all(self._formats, privacy, name, json) for name, json in records}
 
-    def _store(self, updates: Sequence[Update], made: Mapping[str, Bodies]) -> None:
+    def _write(self, updates: Sequence[Update], made: Mapping[str, Bodies]) -> None:
         current = fingerprints(self._backend.repository.formats())
         renditions = {
             identifier: {
                 prefix: Rendition(
-                    RenditionStatus.READY if body else RenditionStatus.ABSENT, mark, body or None
+                    RenditionStatus.READY if body else RenditionStatus.ABSENT,
+                    fingerprint,
+                    body or None,
                 )
-                for (prefix, mark), body in bodies.items()
-                if mark and mark == current.get(prefix)
+                for (prefix, fingerprint), body in bodies.items()
+                if fingerprint and fingerprint == current.get(prefix)
             }
             for identifier, bodies in made.items()
         }
-        for identifier, reason in store(self._backend, updates, renditions).items():
+        for identifier, reason in self._store.write(updates, renditions).items():
             self._refuse(identifier, reason)

@@ -29,17 +29,17 @@ def render_all(formats: Sequence[Format], privacy: Privacy, identifier: str, jso
     """Render a record in formats that look at neither its id nor its ``_oai``."""
     if (public := privacy.public(orjson.loads(json))) is None:
         return {}
-    source, bodies = ExposedRecord(identifier, UUID(int=0), public), Bodies()
+    record, bodies = ExposedRecord(identifier, UUID(int=0), public), Bodies()
     for each in formats:
         try:
-            bodies[each.prefix, each.fingerprint] = each.render(source)
+            bodies[each.prefix, each.fingerprint] = each.render(record)
         except Exception:  # the ledger tries again, and reports it
             continue
     return bodies
 
 
 class Renderer:
-    """The importer's end. It has one batch at a time, so neither end can block the other."""
+    """Drives such a process. It gets one batch at a time, so that neither pipe can fill up."""
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
         self._process: Any = subprocess.Popen(

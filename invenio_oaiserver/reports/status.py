@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..backends.base import Backend
 from ..core.datestamps import write_stamp
 from ..formats.base import Format
+from ..imports.sources import source_problems
 from ..ledger import outbox, statistics
 from ..ledger.state import Notes, read_state
 from ..ledger.statistics import Failure
@@ -47,6 +48,7 @@ def read_status(backend: Backend) -> Status:
     catalog = repository.catalog()
     problems = [
         *backend.problems(),
+        *source_problems(),
         *(
             f"Job {job.id} ({job.kind}) has failed {job.attempts} times: {job.error} Mend the"
             " cause; the job is tried again by itself, and at once by `oaiserver sync`."

@@ -21,6 +21,7 @@ from ..errors import OAIServerError
 from ..jobs import periodic, runner
 from ..ledger.outbox import describe
 from ..proxies import EXTENSION
+from .scheduler import Scheduler
 
 logger = logging.getLogger(__name__)
 
@@ -98,6 +99,7 @@ class Server(BaseApplication):  # type: ignore[misc]
     def _run_upkeep(self) -> None:
         """Run the periodic task in one worker only. If it dies, another gets the lock."""
         fcntl.lockf(self._upkeep_lock, fcntl.LOCK_EX)  # unlike flock, this is not shared by a fork
+        Scheduler(self._state).start()
         last_problem = None
         while True:
             problem = None

@@ -13,7 +13,9 @@ from celery.signals import worker_ready
 from ..core.database import db
 from ..errors import SettingError
 from ..jobs.dispatcher import connect
+from ..proxies import find_oaiserver
 from ..tasks import upkeep
+from .scheduler import Scheduler
 
 _UPKEEP_SECONDS = 5
 
@@ -28,6 +30,7 @@ class Worker:
         _check_broker(celery)
         db.engine.dispose()  # a connection must not be shared with the forked processes
         self._celery = celery
+        self._state: Any = find_oaiserver()
         self._arguments = [
             *("worker", f"--concurrency={concurrency}", *_NO_WORKER_MESSAGING),
             f"--hostname=oaiserver-{os.getpid()}@{socket.gethostname()}",
@@ -41,6 +44,8 @@ class Worker:
         Context().run(self._celery.worker_main, self._arguments)
 
     def _send_upkeep(self) -> None:
+        if self._state.repository.standalone:  # in a host app, the periodic task sends sources
+            Scheduler(self._state).start()
         task = self._celery.tasks[upkeep.name]
         while True:
             # The worker itself reports a broker that is down.

@@ -200,5 +200,5 @@ def test_changed_or_unfinished_prefix_is_warned_of(home, marcxml, monkeypatch):
 
 def test_usual_headings_and_bare_numbers_get_a_hint(home):
     result = home.run("import", "-", input="id,title,Author,Year\n1,Emma,Jane Austen,1815\n")
-    assert "rename Author to creator, Year to date" in result.stderr
+    assert "--map Author=creator --map Year=date" in result.stderr
     assert f"as in {PREFIX}1" in home.run("delete", "1", status=1).stderr
