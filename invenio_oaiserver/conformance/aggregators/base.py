@@ -8,14 +8,22 @@ from urllib.parse import urlsplit
 from lxml import etree
 
 from ...core.namespaces import NS_OAIPMH, SCHEMA_LOCATION, SCHEMAS
+from ...crosswalks.content_models.prefixes import NAMESPACES
+from ...crosswalks.content_models.structure import (
+    ANY_TEXT,
+    LANGUAGE,
+    Element,
+    Schema,
+    conforms_to,
+    matches,
+)
 from ..parsed_response import Response, find_all, parse_date, text
 from ..rules import Rule as ProtocolRule
 from . import common
 from .common import column, own_column
-from .conditions import each, fields, is_iso_639, is_url, is_w3cdtf, it_has, matches, present, some
-from .paths import NAMESPACES, values
+from .conditions import each, fields, is_iso_639, is_url, is_w3cdtf, it_has, present, some
+from .paths import values
 from .profile import DistinctRule, Endpoint, EndpointRule, Profile, RecordRule
-from .structure import ANY_TEXT, LANGUAGE, Element, Schema, conforms_to
 
 _GOLDEN = "BASE's Golden Rules for Repository Managers"
 _OVAL = "OVAL, BASE's validator, as of 2015"

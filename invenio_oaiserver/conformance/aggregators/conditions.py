@@ -1,16 +1,16 @@
 """The parts that record rules are made of. A condition returns what is wrong, or nothing."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from datetime import date
 
 from lxml import etree
 
+from ...crosswalks.content_models.structure import Accepts, matches
 from ...crosswalks.vocabularies.languages import language_tag
 from .paths import elements, values
 
 Condition = Callable[[etree._Element], str]
-Accepts = Callable[[str], object]
 
 
 def present(path: str) -> Condition:
@@ -74,15 +74,6 @@ def all_of(*conditions: Condition) -> Condition:
 
 def it_has(found: list[str]) -> str:
     return f"it has {', '.join(repr(value[:100]) for value in found[:3])}" if found else ""
-
-
-def matches(pattern: str) -> Accepts:
-    return re.compile(pattern, re.ASCII | re.DOTALL).fullmatch
-
-
-def one_of(words: str | Collection[str], prefix: str = "") -> Accepts:
-    listed = words.split() if isinstance(words, str) else words
-    return frozenset(prefix + word for word in listed).__contains__
 
 
 is_url = matches(r"(?i)https?://[^\s/?#]+\S*")

@@ -7,12 +7,14 @@ from urllib.parse import urlsplit
 
 from lxml import etree
 
+from ...crosswalks.content_models.prefixes import NAMESPACES
+from ...crosswalks.content_models.structure import matches
 from ...crosswalks.vocabularies.languages import language_tag
 from ...crosswalks.vocabularies.types import type_of
 from . import common
 from .common import column, default, own_column
-from .conditions import absent, all_of, each, fields, is_url, it_has, matches, present, some, when
-from .paths import NAMESPACES, values
+from .conditions import absent, all_of, each, fields, is_url, it_has, present, some, when
+from .paths import values
 from .profile import Profile, RecordRule
 
 _SOURCE = "DPLA's ingestion3: its README, Mapper.scala and Mapping.scala"

@@ -4,10 +4,12 @@ from functools import partial
 
 from lxml import etree
 
+from ...crosswalks.content_models.prefixes import NAMESPACES, prefixed
+from ...crosswalks.content_models.structure import conforms_to
+from ...crosswalks.edm.schema import ACCEPTED_RIGHTS, EDM_SCHEMA, EDM_TYPES
 from . import common
 from .common import column, columns, default, own_column
 from .conditions import absent, all_of, exactly_one, fields, it_has, present, some, when, within
-from .edm_schema import ACCEPTED_RIGHTS, EDM_SCHEMA, EDM_TYPES
 from .europeana_tiers import (
     content_tier_limit,
     enabling_elements,
@@ -15,9 +17,8 @@ from .europeana_tiers import (
     rights_of,
     tagged_share,
 )
-from .paths import NAMESPACES, elements, prefixed, values
+from .paths import elements, values
 from .profile import EndpointRule, Profile, RecordRule
-from .structure import conforms_to
 
 _SOURCE = "Europeana's Schematron for EDM, in metis-schema 13"
 _HARVESTER = "Europeana's harvester, in metis-framework"

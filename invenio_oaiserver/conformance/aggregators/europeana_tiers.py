@@ -4,8 +4,9 @@ import re
 
 from lxml import etree
 
-from .edm_schema import ACCEPTED_RIGHTS
-from .paths import elements, prefixed, values
+from ...crosswalks.content_models.prefixes import prefixed
+from ...crosswalks.edm.schema import ACCEPTED_RIGHTS
+from .paths import elements, values
 
 _TIERS = "0ABC"
 _CHO = "edm:ProvidedCHO/{}".format

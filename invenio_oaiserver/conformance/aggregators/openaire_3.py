@@ -4,22 +4,12 @@ from functools import partial
 
 from lxml import etree
 
+from ...crosswalks.content_models.prefixes import NAMESPACES
+from ...crosswalks.content_models.structure import matches, one_of
 from . import common
 from .common import column, columns, own_column
-from .conditions import (
-    all_of,
-    each,
-    fields,
-    is_date,
-    is_language_tag,
-    is_url,
-    matches,
-    one_of,
-    present,
-    some,
-    when,
-)
-from .paths import NAMESPACES, values
+from .conditions import all_of, each, fields, is_date, is_language_tag, is_url, present, some, when
+from .paths import values
 from .profile import EndpointRule, Profile, RecordRule
 
 _SOURCE = "OpenAIRE Guidelines for Literature Repository Managers 3"

@@ -5,6 +5,15 @@ from functools import partial
 
 from lxml import etree
 
+from ...crosswalks.content_models.prefixes import NAMESPACES
+from ...crosswalks.content_models.structure import conforms_to
+from ...crosswalks.openaire.schema import (
+    ACCESS_LABELS,
+    GENERAL_TYPES,
+    IDENTIFIER_TYPES,
+    OPENAIRE_SCHEMA,
+    TYPE_LABELS,
+)
 from . import common
 from .common import column, columns, own_column
 from .conditions import (
@@ -21,16 +30,8 @@ from .conditions import (
     when,
     within,
 )
-from .openaire_schema import (
-    ACCESS_LABELS,
-    GENERAL_TYPES,
-    IDENTIFIER_TYPES,
-    OPENAIRE_SCHEMA,
-    TYPE_LABELS,
-)
-from .paths import NAMESPACES, text_of
+from .paths import text_of
 from .profile import EndpointRule, Profile, RecordRule
-from .structure import conforms_to
 
 _SOURCE = "OpenAIRE Guidelines for Literature Repository Managers 4.0.0"
 _blocking = partial(RecordRule, "blocking", source=_SOURCE)

@@ -3,19 +3,10 @@
 from functools import partial
 
 from ...core.namespaces import NS_DATACITE, NS_OAI_DATACITE
+from ...crosswalks.content_models.structure import matches, one_of
 from . import common
 from .common import column, columns, own_column
-from .conditions import (
-    all_of,
-    fields,
-    is_w3cdtf,
-    matches,
-    one_of,
-    present,
-    some,
-    when,
-    within,
-)
+from .conditions import all_of, fields, is_w3cdtf, present, some, when, within
 from .openaire_3 import ACCESS_TERMS, IS_GRANT, SEMANTICS
 from .profile import EndpointRule, Profile, RecordRule
 

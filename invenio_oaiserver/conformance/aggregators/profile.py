@@ -6,10 +6,11 @@ from typing import Literal
 
 from lxml import etree
 
+from ...crosswalks.content_models.prefixes import prefixed
 from ..parsed_response import Response
 from ..rules import Rule as ProtocolRule
 from .conditions import Condition
-from .paths import elements, prefixed
+from .paths import elements
 
 Level = Literal["blocking", "advice"]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from lxml import etree
 
-from invenio_oaiserver.conformance.aggregators.paths import NAMESPACES
+from invenio_oaiserver.crosswalks.content_models.prefixes import NAMESPACES
 from tests.conformance.repository import FORMATS, Item, RefusalError, Repository
 
 COAR = "http://purl.org/coar"

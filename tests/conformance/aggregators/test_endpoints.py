@@ -11,8 +11,8 @@ from click.testing import CliRunner
 from invenio_oaiserver.cli.check import check
 from invenio_oaiserver.conformance import harvest
 from invenio_oaiserver.conformance.aggregators import PROFILES
-from invenio_oaiserver.conformance.aggregators.paths import NAMESPACES
 from invenio_oaiserver.conformance.aggregators.profile import RecordRule
+from invenio_oaiserver.crosswalks.content_models.prefixes import NAMESPACES
 from tests.conformance.aggregators.samples import PAGE, PREFIXES, Collection
 from tests.conformance.aggregators.test_record_rules import IN_A_RESPONSE
 from tests.conformance.repository import now

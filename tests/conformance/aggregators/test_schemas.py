@@ -8,10 +8,10 @@ import pytest
 from lxml import etree
 
 from invenio_oaiserver.conformance.aggregators.base import OAI_DC_SCHEMA
-from invenio_oaiserver.conformance.aggregators.edm_schema import ACCEPTED_RIGHTS, EDM_SCHEMA
-from invenio_oaiserver.conformance.aggregators.openaire_schema import OPENAIRE_SCHEMA, TYPE_LABELS
-from invenio_oaiserver.conformance.aggregators.paths import NAMESPACES, prefixed
-from invenio_oaiserver.conformance.aggregators.structure import conforms_to, particles
+from invenio_oaiserver.crosswalks.content_models.prefixes import NAMESPACES, prefixed
+from invenio_oaiserver.crosswalks.content_models.structure import conforms_to, particles
+from invenio_oaiserver.crosswalks.edm.schema import ACCEPTED_RIGHTS, EDM_SCHEMA
+from invenio_oaiserver.crosswalks.openaire.schema import OPENAIRE_SCHEMA, TYPE_LABELS
 from tests.support.data import shared_file
 
 XS = "{http://www.w3.org/2001/XMLSchema}"
