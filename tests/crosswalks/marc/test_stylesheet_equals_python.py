@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from invenio_oaiserver.crosswalks.documents import marc_of
 from invenio_oaiserver.crosswalks.vocabularies.relators import CODES_BY_WORD
-from invenio_oaiserver.formats.shapes import marc_of
 from tests.support.data import shared_file
 from tests.support.marc_crosswalk import by_python, by_stylesheet, elements, fixed, record
 from tests.support.reading import read_path
