@@ -51,6 +51,7 @@ OAISERVER_PRIVATE_FIELDS = [
     *(f"{tag}/0" for tag in (361, 541, 542, 561, 583)),
     *(f"{tag}$x" for tag in (361, 526, 583, 852, 856, 857, *range(863, 869), 876, 877, 878, 885)),
     "667",
+    "mods.private",
     "dc.description.provenance",
 ]
 OAISERVER_HIDDEN_RECORDS = ["942$n=1", "999/ff$t=1"]

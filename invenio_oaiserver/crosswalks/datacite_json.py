@@ -71,7 +71,7 @@ def doi_of(json: Json) -> str:
 def why_not_public(json: Json) -> str:
     """DataCite shows only the metadata of a findable DOI."""
     state = text(_attributes(json), "state").lower()
-    return f"the DOI's state is {state}" if state in ("draft", "registered") else ""
+    return "" if state in ("", "findable") else "its DOI is not findable"
 
 
 def to_xml(json: Json) -> str:

@@ -19,6 +19,8 @@ def text(json: object, *paths: str) -> str:
     """The first text or number at one of some paths, or the value itself if none is given."""
     for path in paths or ("",):
         value = at(json, path)
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
         if type(value) in (str, int, float) and (found := tidy(str(value))):
             return found
     return ""

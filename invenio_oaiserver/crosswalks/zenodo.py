@@ -11,6 +11,7 @@ from . import datacite_json
 from . import resource as r
 from .elements import unique
 from .json_values import Json, at, entries, is_false, text, texts
+from .vocabularies.dates import iso_date, year_in
 from .vocabularies.identifiers import identifier_of
 from .vocabularies.types import type_of
 
@@ -56,7 +57,7 @@ def why_not_public(json: Json) -> str:
 def read(json: Json) -> r.Resource:
     """Describe what a record describes. Its files are named only if they are open."""
     metadata = at(json, "metadata")
-    access = _ACCESS.get(text(metadata, "access_right"))
+    access = _ACCESS.get(text(metadata, "access_right").lower())
     resource = datacite_json.read(_as_datacite(json, metadata))
     places = map(_place, entries(metadata, "locations"))
     return replace(
@@ -64,7 +65,9 @@ def read(json: Json) -> r.Resource:
         links=unique(_links(json, with_files=access is r.Access.OPEN)),
         types=unique(map(type_of, _types(metadata))),
         access=access,
-        embargo_end=text(metadata, "embargo_date") if access is r.Access.EMBARGOED else "",
+        embargo_end=iso_date(text(metadata, "embargo_date"))
+        if access is r.Access.EMBARGOED
+        else "",
         container=_container(metadata),
         subjects=unique((*resource.subjects, *places)),
     )
@@ -87,7 +90,7 @@ def _as_datacite(json: Json, metadata: object) -> dict[str, Any]:
         ],
         "publisher": text(metadata, "imprint/publisher", "imprint_publisher")
         or ("Zenodo" if is_zenodo else ""),
-        "publicationYear": text(metadata, "publication_date")[:4],
+        "publicationYear": year_in(text(metadata, "publication_date")),
         "dates": [
             {"date": text(metadata, "publication_date"), "dateType": "Issued"},
             *map(_date, entries(metadata, "dates")),

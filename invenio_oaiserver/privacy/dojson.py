@@ -22,7 +22,7 @@ def public_dojson(document: Document, marc: MarcFilter) -> tuple[Document, int]:
         if position not in cuts:
             kept.append(content)
         elif cuts[position]:
-            kept.append(_without(content, _changes(_texts(field), _texts(cuts[position]))))
+            kept.append(_without(content, _replacements(_texts(field), _texts(cuts[position]))))
     public = {key: each for key, each in document.items() if left.get(key) != []}
     for key, kept in left.items():
         if kept:
@@ -39,8 +39,8 @@ def _texts(field: Field) -> Counter[str]:
     )
 
 
-def _changes(before: Counter[str], after: Counter[str]) -> dict[str, str]:
-    """What is left of each text that was dropped, or lost a sentence of DSpace's."""
+def _replacements(before: Counter[str], after: Counter[str]) -> dict[str, str]:
+    """Map each subfield text that the filter changed to its public text, which may be empty."""
     shortened = {text: without_workflow(text) for text in before - after}
     return {
         text: rest if rest != text and rest in after else "" for text, rest in shortened.items()

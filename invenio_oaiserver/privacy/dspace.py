@@ -32,7 +32,8 @@ _SIGN = re.compile(
 
 def has_sign_of_workflow(text: str) -> bool:
     """Whether a text has words that those sentences start with."""
-    return (" by" in text or " on" in text) and _SIGN.search(text) is not None
+    is_worth_a_search = " by" in text or " on" in text or "\xa0" in text
+    return is_worth_a_search and _SIGN.search(text) is not None
 
 
 def without_workflow(text: str) -> str:

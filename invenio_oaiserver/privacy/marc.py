@@ -10,6 +10,8 @@ from .rules import MarcRule
 Field = dict[str, Any]
 """One field of MARC-in-JSON: its tag, with its text or its indicators and subfields."""
 
+_TRUE = {"1", "true", "yes"}  # systems spell one flag in each of these ways
+
 
 class HiddenError(Exception):
     """A field marks the whole record as hidden."""
@@ -54,7 +56,21 @@ class MarcFilter:
         if tag == "880" and (link := _link(content)):
             own = self._apply(self.rules_for(tag), content)
             return own and self._apply(self.rules_for(link[0]), own)
+        if tag == "886" and isinstance(own := self._apply(self.rules_for(tag), content), Mapping):
+            return self._public_foreign(own)
         return self._apply(self.rules_for(tag), content)
+
+    def _public_foreign(self, content: Mapping[str, Any]) -> Any:
+        """An 886 wraps a field: ``$a`` has its tag, ``$b`` its indicators, and the rest follows."""
+        subfields = list(content.get("subfields") or ())
+        a, b = (next((n for n, x in enumerate(subfields) if code in x), None) for code in "ab")
+        if a is None or (rules := self.rules_for(str(subfields[a]["a"]).strip())) is None:
+            return content
+        start, indicators = (a + 1, "") if b is None else (b + 1, str(subfields[b]["b"]))
+        wrapped = {"ind1": indicators[:1], "ind2": indicators[1:2], "subfields": subfields[start:]}
+        if (rest := self._apply(rules._replace(hiding=[]), wrapped)) is wrapped:
+            return content
+        return rest and {**content, "subfields": subfields[:start] + rest["subfields"]}
 
     def _rules_for(self, tag: str) -> _TagRules | None:
         private = [rule for rule in self._private if rule.covers_tag(tag)]
@@ -62,7 +78,7 @@ class MarcFilter:
         is_note = self._drops_workflow and tag.startswith(("5", "9", "887"))
         return (
             _TagRules(private, hiding, is_note)
-            if private or hiding or is_note or tag == "880"
+            if private or hiding or is_note or tag in ("880", "886")
             else None
         )
 
@@ -78,7 +94,8 @@ class MarcFilter:
             for rule in rules.hiding:
                 values = (each.get(code) for each in subfields for code in rule.codes)
                 found = {str(value).strip().casefold() for value in values if value is not None}
-                if rule.covers_indicators(indicators) and rule.value in found:
+                wanted = _TRUE if rule.value in _TRUE else {rule.value}
+                if rule.covers_indicators(indicators) and not found.isdisjoint(wanted):
                     raise HiddenError
             for rule in rules.private:
                 if rule.covers_indicators(indicators):

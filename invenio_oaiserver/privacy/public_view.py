@@ -1,5 +1,6 @@
 """A stored record as the public may see it."""
 
+import logging
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
@@ -8,6 +9,7 @@ from typing import Any
 from lxml import etree
 
 from ..core.items import Document
+from ..core.tags import tagged_id
 from ..core.xmltext import parse
 from ..crosswalks.documents import (
     RESOURCE_KEY,
@@ -24,8 +26,10 @@ from ..errors import OAIServerError
 from . import rules, xml
 from .dojson import public_dojson
 from .dublin_core import DublinCoreFilter, with_fields
+from .file_records import public_original
 from .marc import HiddenError, MarcFilter
-from .originals import public_original
+
+logger = logging.getLogger(__name__)
 
 PUBLIC_VIEW_SETTINGS = (rules.PRIVATE_FIELDS, rules.HIDDEN_RECORDS)
 """The settings that decide what the public view of a record holds."""
@@ -37,11 +41,15 @@ class Privacy:
     def __init__(self, private: object, hidden: object) -> None:
         marc, names = rules.private_fields(rules.entries(rules.PRIVATE_FIELDS, private))
         hiding = rules.hidden_records(rules.entries(rules.HIDDEN_RECORDS, hidden))
-        self._dublin_core = DublinCoreFilter(names)
+        self._dublin_core = DublinCoreFilter([name for name in names if name != xml.MODS_PRIVATE])
         self._marc = MarcFilter(marc, hiding, self._dublin_core.drops_workflow)
+        self._xml = xml.XmlFilter(self._marc, self._dublin_core, xml.MODS_PRIVATE in names)
 
     def public(self, document: Document) -> Document | None:
-        """The record without its private fields: itself if it has none; None if it is hidden."""
+        """The record without its private fields: itself if it has none; None if it is hidden.
+
+        The public view of a public view is the same.
+        """
         return self.public_and_count(document)[0]
 
     def public_and_count(self, document: Document) -> tuple[Document | None, int]:
@@ -49,8 +57,12 @@ class Privacy:
         try:
             public, in_fields = self._public_fields(self._dublin_core.public_additions(document))
             public, in_xml = self._public_xml(public)
-            public, in_original = public_original(public, self._marc, self._dublin_core)
+            public, in_original = public_original(public, self._xml, self._dublin_core)
         except HiddenError:
+            return None, 0
+        except Exception:  # a host app may store anything, and one record must not stop a harvest
+            name = tagged_id(document)
+            logger.exception("%r is not served: its private fields cannot be told apart", name)
             return None, 0
         return public, max(in_fields, in_xml, in_original)  # the plain fields repeat the others
 
@@ -86,10 +98,10 @@ class Privacy:
 
     def _public_xml(self, document: Document) -> tuple[Document, int]:
         origin = document.get("_harvested")
-        if not origin or not xml.may_hold_private(origin["xml"], self._dublin_core):
+        if not origin or not self._xml.may_hold_private(origin["xml"]):
             return document, 0
         root = parse(origin["xml"].encode())
-        count = xml.drop_private(root, self._marc, self._dublin_core)
+        count = self._xml.drop_private(root)
         if self._dublin_core.has_other_rules and has_crosswalk(root):
             # Only a Resource tells which parts of MODS or DataCite a Dublin Core name covers.
             described = {**document, RESOURCE_KEY: to_json(resource_in(root))}

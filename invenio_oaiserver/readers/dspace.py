@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from lxml import etree
 
-from . import originals
+from . import stored_whole
 from .events import Incoming
 from .file_context import BadFileError, BadRecordError, FileContext, Records
 from .stream import Stream
@@ -43,7 +43,7 @@ def _item(raw: RawRecord, folder: Folder | None, context: FileContext) -> Incomi
     id_field = context.options.id_field
     number = named_value(item, id_field) if id_field and id_field != "handle" else handle
     text = etree.tostring(item, encoding="unicode")
-    return originals.incoming("dspace", item, text, context, number)
+    return stored_whole.incoming("dspace", item, text, context, number)
 
 
 def _other_metadata(folder: Folder, context: FileContext) -> list[Element]:

@@ -17,7 +17,7 @@ from lxml import etree
 from ..core.xmltext import parse, sanitize_unicode
 from ..crosswalks import ead
 from ..crosswalks.elements import find, first_text, name_of, value_of
-from . import originals
+from . import stored_whole
 from .events import Incoming
 from .file_context import (
     TOO_LARGE,
@@ -167,7 +167,11 @@ class _FindingAid:
                 return
 
     def _numbers(self, element: Element) -> Iterator[str]:
-        """A unit's own identifiers, then ones from its description, which outlast a reordering."""
+        """The control numbers that a unit could have, best first.
+
+        Failing an ``id`` or ``unitid``, a hash of its title, date and box serves. Unlike a
+        position, that stays the same when another component is inserted.
+        """
         own = _without_components(element)
         public = ead.without_internal(own)
         unit_id = first_text(public, "did/unitid")
@@ -181,7 +185,7 @@ class _FindingAid:
             start, given = f"{self._open[0].number}/", [value_of(element, "id"), unit_id]
             described.append(self._open[-2].number)
         yield from (start + each for each in (given[::-1] if prefers_unit_id else given) if each)
-        yield (made := start + originals.digest(described))
+        yield (made := start + stored_whole.digest(described))
         last = self._spool.execute(
             "SELECT max(number) FROM unit WHERE number BETWEEN ? AND ?", (made, f"{made}-999999")
         ).fetchone()[0]
@@ -217,7 +221,7 @@ def _without_components(unit: Element) -> Element:
 
 def _record(number: str, withheld: str, xml: bytes, context: FileContext) -> Incoming:
     if withheld:
-        return originals.not_public(number, withheld, context)
+        return stored_whole.not_public(number, withheld, context)
     if len(xml) > MAX_RECORD_SIZE:
         raise BadRecordError(TOO_LARGE)
     stored = parse(xml)
@@ -226,7 +230,7 @@ def _record(number: str, withheld: str, xml: bytes, context: FileContext) -> Inc
     check_field_sizes(stored.itertext())
     public = ead.without_internal(stored[0])
     if not ead.title_of(public):
-        return originals.not_public(number, "it has no public title, date or number", context)
+        return stored_whole.not_public(number, "it has no public title, date or number", context)
     if public.find(".//withheld") is not None:
         context.note_record('elements that are audience="internal" are stored, but not served')
-    return originals.incoming("ead", stored, text, context, number)
+    return stored_whole.incoming("ead", stored, text, context, number)

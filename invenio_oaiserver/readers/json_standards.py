@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..crosswalks import datacite_json, invenio_rdm, omeka, zenodo
 from ..crosswalks.json_values import Json, at, entries, is_false, text
-from . import originals
+from . import stored_whole
 from .events import Incoming
 from .file_context import BadRecordError, FileContext, quoted
 
@@ -69,7 +69,9 @@ def record(standard: str, json: Json, as_text: str, context: FileContext) -> Inc
         raise BadRecordError("it is an unpublished edit of a record; export the published one")
     shape, id_field = _SHAPES[standard], context.options.id_field
     number = _named_value(json, id_field) if id_field else shape.number(json)
-    return originals.incoming(standard, json, as_text, context, number, shape.why_not_public(json))
+    return stored_whole.incoming(
+        standard, json, as_text, context, number, shape.why_not_public(json)
+    )
 
 
 def _check_is_item(standard: str, json: Json) -> None:

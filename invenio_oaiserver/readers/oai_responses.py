@@ -14,7 +14,7 @@ from .events import Incoming
 from .file_context import BadFileError, BadRecordError, FileContext, Records, quoted
 from .marc import marcxml
 from .marc.record import describe
-from .originals import VALIDITY_REMARKS
+from .stored_whole import VALIDITY_REMARKS
 from .stream import Stream
 from .xml_records import Element, RawRecord, children, local_name, scan, text_of
 

@@ -13,7 +13,7 @@ from ..crosswalks.dublin_core.xml_values import values_in
 from ..crosswalks.elements import first_text, name_of, text_of, value_of
 from ..crosswalks.originals import STANDARDS
 from ..crosswalks.validity import make_valid
-from . import originals
+from . import stored_whole
 from .events import Incoming
 from .file_context import FileContext, Records
 from .stream import Stream
@@ -111,9 +111,9 @@ def _record(raw: RawRecord, standard: str, context: FileContext) -> Incoming:
         number = next(filter(None, found), "")
     text = etree.tostring(record, encoding="unicode", with_tail=False)
     withheld = fields.why_not_public(record)
-    incoming = originals.incoming(standard, record, text, context, number, withheld)
+    incoming = stored_whole.incoming(standard, record, text, context, number, withheld)
     is_served = STANDARDS[standard].namespace
-    if is_served and (remark := originals.VALIDITY_REMARKS.get(make_valid(record))):
+    if is_served and (remark := stored_whole.VALIDITY_REMARKS.get(make_valid(record))):
         context.note_record(remark)
     return incoming
 

@@ -14,6 +14,7 @@ from invenio_oaiserver.crosswalks.resource import Description, Resource, Title
 from invenio_oaiserver.errors import SettingError
 from invenio_oaiserver.privacy import privacy_of
 from tests.support.formats import field, marc
+from tests.support.reading import SAMPLES, read_path
 
 TITLE = field("245", "00", "aTide tables")
 SUBMITTED = "Submitted by Doe, J. (SECRET@example.org) on 2021-03-04T10:11:12Z"
@@ -220,3 +221,50 @@ def test_site_names_dublin_core_fields(rule, left):
 def test_entry_that_is_no_rule_is_refused(private, hidden, named):
     with pytest.raises(SettingError, match=named):
         public({}, private, hidden)
+
+
+@pytest.mark.parametrize("flag", [field("942", "  ", "nTrue"), field("999", "ff", "tyes")])
+def test_flag_hides_a_record_however_true_is_spelled(flag):
+    assert public(marc(TITLE, flag)) is None
+
+
+def test_rules_cover_a_field_that_an_886_wraps():
+    gift = field("886", "2 ", "2marc21", "a541", "b0 ", "aSECRET")
+    known = field("886", "2 ", "2marc21", "a541", "b1 ", "aA known donor")
+    link = ("886", "2 ", "2marc21", "a856", "b40", "uhttps://example.org/")
+    view = public(marc(TITLE, gift, known, field(*link, "xSECRET")))
+    assert marc_of(view)["fields"] == [TITLE, known, field(*link)]
+
+
+@pytest.mark.parametrize("key", ["_harvested", "_original"])
+@pytest.mark.parametrize(
+    "marked",
+    [
+        '<abstract shareable="no">SECRET</abstract>',
+        '<note type="Staff note">SECRET</note>',
+        "<note displayLabel='Non-public'>SECRET</note>",
+        '<physicalDescription><note type="admin">SECRET</note></physicalDescription>',
+    ],
+)
+def test_what_mods_marks_as_not_public_is_dropped(key, marked):
+    xml = f'<mods><note type="staffing">Two clerks</note>{marked}</mods>'
+    document = {key: {"standard": "mods", "text": xml} if key == "_original" else {"xml": xml}}
+    view = repr(public(document))
+    assert ("Two clerks" in view, "SECRET" in view) == (True, False)
+    assert "SECRET" in repr(public(document, ["-mods.private"]))
+
+
+@pytest.mark.parametrize(
+    "rules", [None, ["description"], ["dc.description.note", "dc.date.issued"]]
+)
+@pytest.mark.parametrize("name", sorted(path.name for path in SAMPLES.iterdir()))
+def test_second_pass_changes_no_imported_record(name, rules):
+    documents = read_path(SAMPLES / name).documents
+    if name in ("mods.xml", "datacite.xml"):
+        documents += [{"_harvested": {"xml": each["_original"]["text"]}} for each in documents]
+    assert None not in [public(document, rules) for document in documents]
+
+
+def test_record_that_cannot_be_filtered_is_withheld_and_logged(caplog):
+    assert public({"_oai": {"id": "oai:a:1"}, "_harvested": {"xml": "<provenance"}}) is None
+    assert "'oai:a:1' is not served" in caplog.text

@@ -8,7 +8,7 @@ from ...crosswalks.marc.plain_fields import Field
 from ..events import Incoming
 from ..file_context import TOO_LARGE, BadFileError, BadRecordError, FileContext, Records, quoted
 from ..limits import MAX_RECORD_SIZE
-from ..originals import not_public
+from ..stored_whole import not_public
 from ..stream import Stream
 from ..text import check_decoded, without_nul
 from .record import check_parts, data_field, incoming

@@ -8,14 +8,13 @@ from ..crosswalks.documents import RESOURCE_KEY, plain_fields_of
 from ..crosswalks.dublin_core.xml_values import dublin_core_in, values_in
 from ..crosswalks.originals import ORIGINAL_KEY, original_of, read_text
 from ..crosswalks.resource_json import to_json
-from . import xml
 from .dspace import has_sign_of_workflow
 from .dublin_core import DublinCoreFilter, with_fields
-from .marc import MarcFilter
+from .xml import XmlFilter
 
 
 def public_original(
-    document: Document, marc: MarcFilter, dublin_core: DublinCoreFilter
+    document: Document, xml: XmlFilter, dublin_core: DublinCoreFilter
 ) -> tuple[Document, int]:
     """A document without what is private in its original, and how many values were dropped or cut.
 
@@ -27,10 +26,10 @@ def public_original(
     (standard, text), count = found, 0
     is_served = bool(standard.namespace)
     has_elements = not standard.is_json and (is_served or standard.is_dublin_core)
-    if has_elements and xml.may_hold_private(text, dublin_core):
+    if has_elements and xml.may_hold_private(text):
         root = parse(text.encode())
         find_values = values_in if standard.is_dublin_core else dublin_core_in
-        if count := xml.drop_private(root, marc, dublin_core, find_values):
+        if count := xml.drop_private(root, find_values):
             text = etree.tostring(root, encoding="unicode")
             document = _with_text(with_fields(document, plain_fields_of(standard, root)), text)
     may_hold_more = dublin_core.has_other_rules or has_sign_of_workflow(text)
