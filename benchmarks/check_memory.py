@@ -1,8 +1,11 @@
 """The memory of ``oaiserver check --all``."""
 
 import json
-import os
+import re
+import time
 from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
 
 from .figures import Figure, Ratio
 from .harness import Bench, Home
@@ -32,11 +35,15 @@ def _peaks(bench: Bench, count: int) -> list[float]:
 
 
 def _peak(home: Home, url: str, aggregator: str, count: int) -> float:
-    """In megabytes."""
+    """In megabytes. ``ru_maxrss`` would not do, as a process inherits its parent's."""
+    kilobytes = 0
     with home.start("check", url, "--for", aggregator, "--all", "--json") as process:
-        assert process.stdout
-        output = process.stdout.read()
-        usage = os.wait4(process.pid, 0)[2]
+        while process.poll() is None:
+            with suppress(OSError):
+                status = Path(f"/proc/{process.pid}/status").read_text()
+                kilobytes = max([kilobytes, *map(int, re.findall(r"VmHWM:\s*(\d+)", status))])
+            time.sleep(0.05)
+        output = process.communicate()[0]
     if json.loads(output)["aggregator"]["records"] != count:
         raise RuntimeError(f"The check did not read {count:,} records:\n{output[-2000:]}")
-    return usage.ru_maxrss * 1024 / 1e6
+    return kilobytes * 1024 / 1e6
