@@ -80,7 +80,7 @@ COMMANDS = {
     "oaiserver sources remove": "--delete-records --home",
     "oaiserver sources run": "--adopt --allow-deletions --dry-run --due --full --home",
     "oaiserver sources show": "--home",
-    "oaiserver status": "--home --json",
+    "oaiserver status": "--home --json --lacking",
     "oaiserver sync": "--allow-deletions --home --render-all",
     "oaiserver worker": "--concurrency --home",
 }

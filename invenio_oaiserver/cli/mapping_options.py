@@ -27,7 +27,7 @@ def mapping_options(command: C) -> C:
 
 def _checked(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Any:
     """Refuse a wrong option before any file is read."""
-    if texts:
+    if texts and texts != ("",):  # an empty value removes what a source remembers
         from ..readers.file_context import ReadOptions
         from ..readers.mapping.options import MappingError, mapping_of
 

@@ -51,7 +51,7 @@ OAISERVER_ID_PREFIX = {prefix}
 # The password of the pages at /admin/. They are closed until it is set.
 # OAISERVER_ADMIN_PASSWORD = ""
 
-# Formats beside oai_dc and marc21.
+# Formats beside oai_dc and marc21. For aggregators there are "oai_openaire", "oai_qdc" and "edm".
 # OAISERVER_EXTRA_FORMATS = ["mods", "datacite", "oai_datacite"]
 
 # Records in each response.
