@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from . import chart, check_memory, growth, harvesting, models, peer, records, writing
+from . import chart, check_memory, growth, harvesting, models, peer, readers, records, writing
 from .figures import Figure, Rate, as_text, read_json, tables, write_csv, write_json
 from .harness import Bench
 
@@ -20,6 +20,8 @@ ROWS = {
     "depth": growth.depth,
     "incremental": growth.small_requests,
     "import": writing.importing,
+    "import-types": readers.beside_marc,
+    "readers": readers.growth,
     "sets": writing.saving,
     "sets-search": partial(writing.saving, on_search=True),
     "models-harvest": models.harvesting,
@@ -30,7 +32,7 @@ ROWS = {
     "crowd": harvesting.crowd,
     "help": writing.start_up,
 }
-_LARGE = ("depth", "incremental", "memory", "check-memory")
+_LARGE = ("depth", "incremental", "memory", "check-memory", "readers")
 _FOLDER = click.Path(file_okay=False, resolve_path=True, path_type=Path)
 
 
