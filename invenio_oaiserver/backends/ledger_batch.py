@@ -83,7 +83,9 @@ class LedgerBatch:
         candidates = self._one_per_identifier(candidates)
         wanted = [self._addon.links(each.record.document) for each in candidates]
         records, providers = embed([each.record for each in candidates], wanted, load)
-        known = [row.id for row in self._named.values()]
+        # An item with new content is rendered whatever it had before.
+        digests = {each.digest for each in candidates}
+        known = [row.id for row in self._named.values() if row.digest in digests]
         usable, linked = read.usable_renditions(known), links.read(known)
         formats, stored = self._formats, fingerprints(self._formats)
         if later := LATER_RENDERING.get():

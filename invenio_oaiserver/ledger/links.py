@@ -80,13 +80,14 @@ def read(item_ids: Iterable[int]) -> dict[int, Links]:
     return {item_id: Links(frozenset(p), frozenset(w)) for item_id, (p, w) in keys.items()}
 
 
-def write(links: Mapping[int, Links], changed: Collection[int]) -> None:
+def write(
+    links: Mapping[int, Links], earlier: Mapping[int, Links], changed: Collection[int]
+) -> None:
     """Store items' links, and queue an update of whatever embeds, or embedded, a changed item.
 
-    A withdrawn item keeps the keys that it provided, so that a request can find the stored
-    renditions that still embed it.
+    ``earlier`` is what ``read`` gives for them. A withdrawn item keeps the keys that it provided,
+    so that a request can find the stored renditions that still embed it.
     """
-    earlier = read(links)
     old, new = _rows(earlier), _rows(links)
     if not (old or new):
         return

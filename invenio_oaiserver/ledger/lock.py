@@ -16,6 +16,7 @@ import fcntl
 import os
 import time
 from enum import Enum, auto
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,9 +26,9 @@ from sqlalchemy.orm import Session, SessionTransaction
 from ..core.database import db
 from ..core.items import Stamp
 from ..proxies import find_oaiserver
-from .sql import connection, execute, is_sqlite
-from .state import forget_state, read_fresh_state, read_state, write_state
-from .tables import state
+from .sql import connection, execute, execute_soon, is_sqlite, one_row
+from .state import forget_state, read_fresh_state, write_state
+from .tables import item, state
 
 READER_PATIENCE = 1.0
 """Seconds that a reader waits for a writer."""
@@ -42,6 +43,7 @@ _PATH = "oaiserver.path"
 _STAMPED = "oaiserver.stamped"
 
 _WRITE_NOTHING = state.update().where(sa.false()).values(id=1)  # takes SQLite's write lock
+_UPDATE_STATE = state.update()
 _SQLITE_CLOCK: sa.Select[Any] = sa.select(
     sa.literal_column("round((julianday('now') - 2440587.5) * 86400000) * 1000")
 )
@@ -93,11 +95,22 @@ def hold_import_lock() -> None:
 
 def next_stamp() -> Stamp:
     """Take the lock, and give the datestamp of this transaction's changes."""
+    return next_stamp_and_id()[0]
+
+
+def next_stamp_and_id() -> tuple[Stamp, int]:
+    """The same, and from the same query the first id that is free for a new item."""
     hold_lock()
-    stamp = max(clock(), read_state().stamp + 1)
-    write_state(stamp=stamp)
+    now, last_stamp, last_id = one_row(
+        _with_last_given(_SQLITE_CLOCK if is_sqlite() else _POSTGRESQL_CLOCK)
+    )
+    stamp = max(int(now), (last_stamp or 0) + 1)
+    if last_stamp is None:  # the table has no row yet
+        write_state(stamp=stamp)
+    else:
+        execute_soon(_UPDATE_STATE, [{"stamp": stamp}])
     db.session.info[_STAMPED] = _files()
-    return stamp
+    return stamp, (last_id or 0) + 1
 
 
 def begin_commit(session: Session) -> None:
@@ -124,11 +137,22 @@ def response_date() -> Stamp:
     return now
 
 
+@cache
+def _with_last_given(clock_query: sa.Select[Any]) -> sa.Select[Any]:
+    columns = (state.c.stamp, sa.func.max(item.c.id))
+    return clock_query.add_columns(*(sa.select(each).scalar_subquery() for each in columns))
+
+
+@cache
+def _advisory_lock(key: int) -> sa.TextClause:
+    return sa.text(f"SELECT pg_advisory_xact_lock({key})")
+
+
 def _take_database_lock(key: int) -> None:
     if is_sqlite():
         execute(_WRITE_NOTHING)
     else:
-        execute(sa.text(f"SELECT pg_advisory_xact_lock({key})"))
+        execute_soon(_advisory_lock(key))
 
 
 def _probe() -> _Lock:
@@ -151,6 +175,8 @@ def _probe() -> _Lock:
 
 def _files() -> _Files | None:
     """The lock files of an SQLite database; None on PostgreSQL, or for a database in memory."""
+    if not is_sqlite():
+        return None
     path = sqlite_path()
     return _Files(f"{path}-oailock", f"{path}-oaicommit") if path else None
 

@@ -17,7 +17,7 @@ from ..core.datestamps import SECOND
 from ..core.items import Stamp
 from ..core.xmltext import sanitize_unicode
 from .lock import clock, hold_lock
-from .sql import CHUNK, chunks, execute
+from .sql import CHUNK, chunks, execute, one_row
 from .tables import outbox
 
 QUEUED = "oaiserver.queued"
@@ -104,7 +104,7 @@ def mergeable_with(job: Job, size: int) -> list[Job]:
 
 def last_id() -> int:
     """The id of the newest job, or 0."""
-    return execute(_LAST_ID).scalar() or 0
+    return one_row(_LAST_ID)[0] or 0
 
 
 def postpone(job: Job, seconds: int) -> None:

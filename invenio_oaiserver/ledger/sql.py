@@ -1,14 +1,17 @@
 """Running statements in the current session."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
 from ..core.database import db
+from .pipeline import Pipeline
 
 T = TypeVar("T")
 
@@ -22,10 +25,53 @@ _AVOID_SORT = sa.text("SET LOCAL enable_sort = off")
 _ALLOW_SORT_AGAIN = sa.text("(SELECT set_config('enable_sort', NULL, true)) IS NOT NULL")
 
 
+_MOST_PIPELINED_ROWS = 10  # SQLAlchemy sends more rows of an insert in bulk
+
+_pipeline: ContextVar[Pipeline | None] = ContextVar("pipeline", default=None)
+
+
+@contextmanager
+def pipelined() -> Iterator[None]:
+    """With psycopg2, let ``execute_soon`` wait for the next statement or the end of the block.
+
+    Within it, get the connection from ``connection``, which first sends what is waiting.
+    """
+    current = connection()
+    token = _pipeline.set(Pipeline(current) if current.dialect.driver == "psycopg2" else None)
+    try:
+        yield
+        connection()
+    finally:
+        _pipeline.reset(token)
+
+
 def connection() -> sa.Connection:
     """The connection of the session's transaction."""
+    if pipeline := _pipeline.get():
+        pipeline.send()
     current: sa.Connection = db.session().connection()
     return current
+
+
+def execute_soon(statement: sa.Executable, rows: Sequence[Mapping[str, Any]] = ({},)) -> None:
+    """As ``execute_many``, for a constant statement that may wait in a ``Pipeline``."""
+    if (pipeline := _pipeline.get()) and len(rows) < _MOST_PIPELINED_ROWS:
+        for row in rows:
+            pipeline.add(statement, row)
+    else:
+        execute_many(statement, rows)
+
+
+def first_row(query: sa.Select[Any]) -> sa.Row[Any] | None:
+    """The first row of a constant query for numbers, text or JSON, sent with what is waiting."""
+    if pipeline := _pipeline.get():
+        pipeline.add(query, {})
+    return ((pipeline and pipeline.send()) or execute(query)).first()
+
+
+def one_row(query: sa.Select[Any]) -> sa.Row[Any]:
+    """The same for a query that always has a row."""
+    return cast(sa.Row[Any], first_row(query))
 
 
 def execute(statement: sa.Executable, values: Any = None) -> sa.CursorResult[Any]:
@@ -100,7 +146,7 @@ def plain_upsert(table: sa.Table) -> sa.Executable:
 
 def is_sqlite() -> bool:
     """Whether the database is SQLite rather than PostgreSQL."""
-    return connection().dialect.name == "sqlite"
+    return _pipeline.get() is None and connection().dialect.name == "sqlite"
 
 
 def chunks(values: Iterable[T], size: int = CHUNK) -> Iterator[list[T]]:

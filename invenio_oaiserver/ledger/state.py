@@ -9,7 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ..core.items import Stamp
-from .sql import execute
+from .sql import execute, first_row
 from .tables import state
 
 _READ = sa.select(
@@ -80,7 +80,7 @@ def read_state() -> State:
 
 def read_fresh_state() -> State:
     """The row as it is now, even within ``reading_state_once``."""
-    if (row := execute(_READ).first()) is None:
+    if (row := first_row(_READ)) is None:
         return State()
     stamp, generation, fingerprint, harvested, progress = row
     if not progress or _NOTES not in progress:

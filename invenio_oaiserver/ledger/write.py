@@ -13,8 +13,8 @@ from ..core.items import Document, Stamp
 from ..core.syntax import lineage
 from . import links
 from .links import Links
-from .lock import hold_lock, next_stamp
-from .sql import execute, execute_many, plain_upsert, rows_in, upsert
+from .lock import hold_lock, next_stamp, next_stamp_and_id
+from .sql import execute_many, execute_soon, plain_upsert, rows_in, upsert
 from .tables import RenditionStatus, item, member, rendition
 
 
@@ -76,7 +76,6 @@ class Withdrawal:
 
 # Built once, as a commit of one record would spend a third of its time on building them.
 _ITEM_ROWS = sa.select(*(item.c[name] for name in ItemRow.__slots__))
-_LAST_ITEM_ID = sa.select(sa.func.max(item.c.id))
 _INSERT_ITEM, _INSERT_MEMBER = item.insert(), member.insert()
 _UPDATE_ITEM = item.update().where(item.c.id == sa.bindparam("item"))
 _DELETE_MEMBER = member.delete().where(
@@ -104,18 +103,21 @@ def write(entries: Sequence[LiveItem], withdrawals: Sequence[Withdrawal]) -> Non
     """
     if not entries and not withdrawals:
         return
-    now = next_stamp()
     earlier = _earlier_renditions(entries)
+    known = [*(e.row for e in entries), *(gone.row for gone in withdrawals)]
+    earlier_links = links.read(row.id for row in known if row)
+    now, free_id = next_stamp_and_id()
     moved = [entry for entry in entries if _moves(entry, earlier)]
     changes: list[LiveItem | Withdrawal] = [*moved, *withdrawals]
     rows = [_item_values(change, now) for change in changes]
     ids = {entry.identifier: entry.row.id for entry in entries if entry.row}
-    ids |= _write_items(changes, rows)
+    ids |= _write_items(changes, rows, free_id)
     _write_members(changes, {row["identifier"]: row["stamp"] for row in rows}, ids)
     _write_renditions(entries, withdrawals, ids, earlier)
     links.write(
         {ids[entry.identifier]: entry.links for entry in entries}
         | {ids[gone.identifier]: Links() for gone in withdrawals},
+        earlier_links,
         changed={
             ids[c.identifier] for c in changes if not isinstance(c, LiveItem) or c.is_new_content
         },
@@ -200,18 +202,17 @@ def _item_values(change: LiveItem | Withdrawal, now: Stamp) -> dict[str, Any]:
 
 
 def _write_items(
-    changes: Sequence[LiveItem | Withdrawal], rows: Sequence[dict[str, Any]]
+    changes: Sequence[LiveItem | Withdrawal], rows: Sequence[dict[str, Any]], free_id: int
 ) -> dict[str, int]:
     pairs = list(zip(changes, rows, strict=True))
-    execute_many(
+    execute_soon(
         _UPDATE_ITEM,
         [{**values, "item": change.row.id} for change, values in pairs if change.row],
     )
     ids = {change.identifier: change.row.id for change in changes if change.row}
     if new := [values for change, values in pairs if not change.row]:
-        last = execute(_LAST_ITEM_ID).scalar() or 0
-        ids |= {values["identifier"]: n for n, values in enumerate(new, last + 1)}
-        execute(_INSERT_ITEM, [{**values, "id": ids[values["identifier"]]} for values in new])
+        ids |= {values["identifier"]: n for n, values in enumerate(new, free_id)}
+        execute_soon(_INSERT_ITEM, [{**values, "id": ids[values["identifier"]]} for values in new])
     return ids
 
 
@@ -233,12 +234,12 @@ def _write_members(
         ]
     known = {change.row.id for change in changes if change.row}
     _delete_members([row for row in rows if row["item_id"] in known])
-    execute_many(_INSERT_MEMBER, rows)
+    execute_soon(_INSERT_MEMBER, rows)
 
 
 def _delete_members(rows: Sequence[Mapping[str, Any]]) -> None:
     keys = [{"item": row["item_id"], "set": row["spec"]} for row in rows]
-    execute_many(_DELETE_MEMBER, keys)
+    execute_soon(_DELETE_MEMBER, keys)
 
 
 def _write_renditions(
@@ -247,13 +248,13 @@ def _write_renditions(
     ids: Mapping[str, int],
     earlier: _Earlier,
 ) -> None:
-    execute_many(_LOSE_RENDITIONS, [{"item": gone.row.id} for gone in withdrawals if gone.row])
+    execute_soon(_LOSE_RENDITIONS, [{"item": gone.row.id} for gone in withdrawals if gone.row])
     # Invalidate the renditions that are not replaced now: those of formats that are stored later,
     # and those of formats that are switched off, in case they are switched on again.
     outdated = defaultdict(set)
     for item_id, prefix in earlier:
         outdated[item_id].add(prefix)
-    execute_many(
+    execute_soon(
         _INVALIDATE_RENDITIONS,
         [
             {"item": entry.row.id}
@@ -285,4 +286,7 @@ def _write_renditions(
             )
     rows.sort(key=itemgetter("prefix"))  # so that a page of one format lies together on disk
     # Only SQLAlchemy's own statement sends PostgreSQL many rows in one round trip.
-    execute_many(_UPSERT_RENDITION if len(rows) < 10 else upsert(rendition), rows)
+    if len(rows) < 10:
+        execute_soon(_UPSERT_RENDITION, rows)
+    else:
+        execute_many(upsert(rendition), rows)

@@ -1,5 +1,6 @@
 """Writing the ledger as the last step of a transaction, and starting its jobs after it."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import sqlalchemy as sa
@@ -8,6 +9,7 @@ from sqlalchemy.orm import Session, SessionTransaction
 from ..jobs.runner import RUNS_OWN_JOBS
 from ..ledger import outbox
 from ..ledger.lock import begin_commit
+from ..ledger.sql import pipelined
 from ..proxies import find_oaiserver
 from ..repository import CHANGED_SETS
 from .app_models import CHANGED_ROWS, write_rows
@@ -42,7 +44,7 @@ def _write_ledger(server: Any, session: Session) -> None:
     info = session.info
     if CHANGED_RECORDS in info or CHANGED_ROWS in info or CHANGED_SETS in info:
         info[_UNFINISHED] = True
-        with as_current(session):
+        with as_current(session), pipelined() if CHANGED_ROWS in info else nullcontext():
             write_records(server.backend, info.pop(CHANGED_RECORDS, {}))
             write_rows(server.backend, info.pop(CHANGED_ROWS, None))
             write_sets(info.get(CHANGED_SETS))

@@ -1,6 +1,7 @@
 """Functions of the app's that raise, and calls of ``expose`` that cannot work."""
 
 import json
+from contextlib import suppress
 
 import pytest
 import sqlalchemy as sa
@@ -64,6 +65,19 @@ def test_failing_query_of_a_function_does_not_abort_the_apps_transaction(gallery
     retitle(gallery)
     assert gallery.values("title") == {"2": ["second"]}
     assert "nothing" in gallery.run("sync").stderr
+
+
+def test_failing_query_that_a_function_catches_does_not_abort_it_either(make_gallery):
+    gallery = make_gallery("postgresql")
+
+    def metadata(picture):
+        with suppress(sa.exc.DBAPIError):
+            gallery.session.execute(sa.text("SELECT nothing"))
+        return {"title": "100%(sure)s; 'quoted'"}
+
+    gallery.functions["metadata"] = metadata
+    gallery.hang(1)
+    assert gallery.values("title") == {"1": ["100%(sure)s; 'quoted'"]}
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from uuid import UUID
 import sqlalchemy as sa
 
 from ...core.syntax import MAX_NAME_LENGTH
-from ...ledger.sql import CHUNK, execute, execute_many, plain_upsert, rows_in
+from ...ledger.sql import CHUNK, execute, execute_soon, plain_upsert, rows_in
 
 table = sa.Table(
     "oaiserver_row",
@@ -88,7 +88,7 @@ def save(entries: Iterable[Entry]) -> None:
         {name: getattr(entry, name) for name in _NAMES} | {"version": randbits(62) + 1}
         for entry in entries
     ]
-    execute_many(_UPSERT, rows)
+    execute_soon(_UPSERT, rows)
 
 
 def remove(entries: Iterable[Entry]) -> None:

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from sqlalchemy.orm.interfaces import ORMOption
 
 from ...core.database import db
+from ...ledger import sql
 from ...ledger.outbox import describe
 from ..anonymity import anonymously
 from .keys import Key, primary_key_of
@@ -20,6 +21,9 @@ logger = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _SAVEPOINT = "SAVEPOINT oaiserver_reading"
+_SET_SAVEPOINT = sa.text(_SAVEPOINT)
+_HAS_SAVEPOINT = "oaiserver.savepoint"
+_IN_TRANSACTION = 2  # PQTRANS_INTRANS of libpq
 
 
 class AppCodeError(Exception):
@@ -77,24 +81,50 @@ class Reader:
 @contextmanager
 def reading() -> Iterator[Reader]:
     """Read in the current transaction, as an anonymous user."""
-    host = db.session()
-    connection = host.connection()
-    # On PostgreSQL a statement that fails would abort the whole transaction, with the app's save.
-    is_guarded = connection.dialect.name == "postgresql" and not getattr(
-        connection.connection.driver_connection, "autocommit", False
-    )
-    if is_guarded:
+    host, connection = db.session(), sql.connection()
+    is_guarded, has_savepoint = _needs_savepoint(connection), _HAS_SAVEPOINT in host.info
+    if is_guarded and not has_savepoint:
         connection.exec_driver_sql(_SAVEPOINT)
     # No flush, which the rollback to the savepoint would undo.
     with closing(_SideSession(host)) as session, host.no_autoflush, anonymously():
         yield Reader(session, connection if is_guarded else None)
-    if is_guarded:  # also undoes a failed statement whose error the app's function caught
+    # The rollback mends a transaction in which a function caught the error of its own statement.
+    if is_guarded and not has_savepoint:
         connection.exec_driver_sql(f"ROLLBACK TO {_SAVEPOINT}; RELEASE {_SAVEPOINT}")
+    elif is_guarded and not _is_sound(connection.connection.driver_connection):
+        connection.exec_driver_sql(f"ROLLBACK TO {_SAVEPOINT}")
+
+
+@contextmanager
+def savepoint_ahead() -> Iterator[None]:
+    """Save ``reading`` two round trips, in a block that writes only after it has read.
+
+    The commit that follows releases the savepoint.
+    """
+    session = db.session()
+    if _needs_savepoint(session.connection()):
+        sql.execute_soon(_SET_SAVEPOINT)
+    session.info[_HAS_SAVEPOINT] = True
+    try:
+        yield
+    finally:
+        del session.info[_HAS_SAVEPOINT]
+
+
+def _needs_savepoint(connection: sa.Connection) -> bool:
+    """On PostgreSQL a statement that fails aborts the whole transaction, with the app's save."""
+    is_autocommit = getattr(connection.connection.driver_connection, "autocommit", False)
+    return connection.dialect.name == "postgresql" and not is_autocommit
 
 
 @lru_cache(maxsize=256)  # building it takes as long as running it
 def _query(model: type, load: tuple[ORMOption, ...]) -> sa.Select[Any]:
     return primary_key_of(model).among(sa.select(model).options(*load))
+
+
+def _is_sound(driver: Any) -> bool:
+    status = getattr(getattr(driver, "info", None), "transaction_status", None)
+    return status == _IN_TRANSACTION
 
 
 def _is_outage(error: Exception) -> bool:

@@ -19,7 +19,7 @@ from . import entries, problems
 from .entries import Entry
 from .exposure import Description, Exposure
 from .keys import Key, primary_key_of, record_id
-from .reader import AppCodeError, Reader, reading
+from .reader import AppCodeError, Reader, reading, savepoint_ahead
 from .set_names import make_sets
 
 _COMMITTING = "oaiserver.committing"
@@ -55,7 +55,8 @@ class ModelStore:
         """Have ``load`` find the rows that this transaction changed. It holds the import lock."""
         db.session.info[_COMMITTING] = by_id = {entry.id: entry for entry in changed}
         try:
-            yield list(by_id)
+            with savepoint_ahead():
+                yield list(by_id)
         finally:
             del db.session.info[_COMMITTING]
 
