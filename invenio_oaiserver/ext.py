@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
-from typing import Any, TypeVar, cast
+from typing import Any, Never, TypeVar, cast
 
 import invenio_db
 from flask import Flask, current_app
@@ -13,6 +13,7 @@ from werkzeug.utils import import_string
 
 from . import receivers, tasks  # noqa: F401 - importing `tasks` registers them with Celery
 from .backends.app_models import Exposure, ModelStore
+from .backends.app_models.exposure import refuse_unknown
 from .backends.app_models.registry import Registry
 from .backends.app_models.schema import add_tables, check_database
 from .backends.base import Backend
@@ -166,6 +167,7 @@ class InvenioOAIServer:
         identifier: Callable[[Row], object] | None = None,
         related: Mapping[type, Callable[[Any], Any]] | None = None,
         load: Sequence[Any] = (),
+        **unknown: Never,
     ) -> None:
         """Serve the rows of a model of the app's own ``db``. Call it before or after ``init_app``.
 
@@ -180,6 +182,7 @@ class InvenioOAIServer:
         :param load: SQLAlchemy's loader options, such as ``joinedload``, for reading many rows.
         :raises SettingError: For arguments that cannot work. The message says what to write.
         """
+        refuse_unknown(unknown)
         related = {} if related is None else related
         exposure = Exposure(model, cast(Any, metadata), public, sets, identifier, related, load)
         self._registry.add_exposure(exposure)

@@ -113,7 +113,7 @@ def test_clash_names_both_rows_and_the_first_keeps_the_identifier_until_it_goes(
     assert clash in caplog.text
     synced = site.run("sync")
     assert (synced.exit_code, site.values("title")) == (1, {"x": ["Print"]})
-    assert f"{clash}. Print x is served." in synced.stderr
+    assert f"{clash}. Print x keeps it." in synced.stderr
     site.session.delete(first)
     site.session.commit()
     assert (site.values("title"), site.run("status").stderr) == ({"x": ["Map"]}, "")

@@ -118,7 +118,7 @@ def test_every_built_in_format_and_the_pages_follow_from_metadata(make_gallery, 
     assert "Dawn <&>" in page.text
 
 
-@pytest.mark.parametrize("command", [("import", __file__)])
+@pytest.mark.parametrize("command", [("import", __file__), ("delete", PREFIX + "1")])
 def test_commands_that_write_invenios_records_refuse(make_gallery, command):
     gallery = make_gallery()
     gallery.hang(1)

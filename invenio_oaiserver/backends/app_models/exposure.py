@@ -3,6 +3,8 @@
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
+from enum import Enum
 from typing import Any
 from urllib.parse import quote
 
@@ -123,6 +125,8 @@ class Exposure:
             raise TypeError("it returned a function; call that function")
         if hasattr(answer, "__clause_element__"):
             raise TypeError("it returned SQL; read the row's attribute, not the model's")
+        if answer and isinstance(answer, str | Enum):
+            raise TypeError(f"it returned {answer!r:.40}; compare that, to return true or false")
         return bool(answer)
 
     def _identifier(self, row: Any, prefix: str) -> str:
@@ -155,6 +159,14 @@ class Exposure:
         return SettingError(
             f"expose({self.model.__name__}): {name} {reason}; write, for example, {_EXAMPLES[name]}"
         )
+
+
+def refuse_unknown(names: Iterable[str]) -> None:
+    """Raise SettingError for keywords that ``expose`` does not have."""
+    for name in names:
+        near = get_close_matches(name, _EXAMPLES, n=1)
+        advice = f"write {_EXAMPLES[near[0]]}" if near else f"it takes {', '.join(_EXAMPLES)}"
+        raise SettingError(f"expose() has no argument {name!r}; {advice}")
 
 
 def _is_model(value: object) -> bool:

@@ -97,7 +97,7 @@ class PrimaryKey:
         return json.dumps([_dump(value) for value in key])
 
     def loads(self, text: str) -> Key | None:
-        """The key in such a text; None if it was written for another primary key."""
+        """Parse what ``dumps`` wrote; None if the model's primary key has changed since."""
         values = json.loads(text)
         if len(values) != len(self.columns):
             return None

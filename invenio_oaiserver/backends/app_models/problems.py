@@ -32,9 +32,9 @@ def listed(exposures: Mapping[type, Exposure]) -> list[str]:
     clashing = entries.clashing(_LISTED)
     holders = {row.record_key for row in find_rows("identifier", clashing) if not row.deleted}
     for rivals in _rivals(entries.claiming(clashing)):
-        served = [f" {_label(exposures, e)} is served." for e in rivals if e.record_key in holders]
+        keeper = [f" {_label(exposures, e)} keeps it." for e in rivals if e.record_key in holders]
         messages.append(
-            f"{_clash(exposures, rivals)}.{''.join(served)} Give expose() an identifier= that"
+            f"{_clash(exposures, rivals)}.{''.join(keeper)} Give expose() an identifier= that"
             " tells them apart, and run `flask oaiserver sync`."
         )
     return messages
