@@ -1,4 +1,4 @@
-"""Committing the notes that a read makes, without committing a host app's own transaction."""
+"""Committing what a harvest writes, such as records served early, but no host app's changes."""
 
 import logging
 from collections.abc import Callable, Iterator

@@ -83,7 +83,7 @@ class RecordIndex(IndexClient):
                         hits[record_id] = self._hit(raw, millis, shown=score > 0)
         return hits
 
-    def are_shown_and_settled(self, record_ids: Collection[UUID], index: str, mark: int) -> bool:
+    def are_shown_and_reconciled(self, record_ids: Collection[UUID], index: str, mark: int) -> bool:
         """Whether an index shows all these records, and has written none after a sequence number.
 
         Counting them takes the cluster two thirds of the time of ``fetch``.

@@ -48,7 +48,7 @@ class SearchContext:
 
     @property
     def expects_index(self) -> bool:
-        """Whether there has been an index, so that a missing one is no empty repository."""
+        """Whether an index was seen earlier. If so, a missing index is an outage."""
         return bool(self.progress.indices or self.progress.marks)
 
     def require_index(self) -> None:

@@ -24,7 +24,7 @@ from .progress import note_progress, read_progress
 
 
 def note_first_harvest(context: SearchContext) -> None:
-    """Note the state of the index, if no harvest has and the reconciler has never run."""
+    """Store the state of the index at the first harvest, if the reconciler has never run."""
     if context.ledger_is_filled or context.progress.first_harvest is not None:
         return
     checkpoints = defaultdict(list)
@@ -50,10 +50,13 @@ def note_first_harvest(context: SearchContext) -> None:
     write_and_commit(write)
 
 
-def keeping_their_dates(
+def unchanged_since_first_harvest(
     context: SearchContext, catalog: Catalog, hits: Sequence[Hit], sets: Sequence[Collection[str]]
 ) -> set[UUID]:
-    """Of some hits, each with its sets, the records that every harvest so far saw as they are."""
+    """Return the ids of the hits that have not changed since the first harvest.
+
+    ``sets`` has the specs for each hit. After the reconciler's first run, no record keeps its date.
+    """
     if context.ledger_is_filled or (progress := read_progress()).ran is not None:
         return set()
     if (state := progress.first_harvest) is None:

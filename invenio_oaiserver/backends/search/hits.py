@@ -6,7 +6,7 @@ from uuid import NAMESPACE_URL, UUID, uuid5
 from ...core.items import Document, Position, Stamp
 
 STORED_DIGEST = "_digest"
-"""In the standalone server's index: the digest of a record of which only a part is indexed."""
+"""In the standalone server's index: the whole record's digest, if it has private fields."""
 
 
 @dataclass(slots=True)  # not frozen, like an item: one is made for each record of a page

@@ -52,7 +52,7 @@ def copies_segments(settings: Mapping[str, Any]) -> bool:
 
 
 class IndexClient:
-    """The requests of one page or one step of work, which all see the same indices.
+    """Sends the requests of one page or one step of work, and checks that the indices stay.
 
     If the name has no index at the first request, every answer is empty. If the indices change
     later, requests raise UnavailableError, so that a 404 is never taken for "no documents".
@@ -78,7 +78,7 @@ class IndexClient:
 
     @property
     def recent_indices(self) -> Indices:
-        """The same, or as this process found them in the last few seconds."""
+        """The indices, from a description of the last few seconds if that saves a request."""
         until, indices = _recent.get(self.client, {}).get(self.name, (0.0, {}))
         return indices if self._indices is None and time.monotonic() < until else self.indices
 
@@ -94,7 +94,7 @@ class IndexClient:
         return min(windows, default=_DEFAULT_WINDOW)
 
     def copies(self, shard: int | None) -> dict[str, str]:
-        """The parameters that send a search to copies that have all refreshed writes."""
+        """The ``preference`` of a search: one shard if given, and primaries if replicas may lag."""
         parts = [] if shard is None else [f"_shards:{shard}"]
         if any(index.copies_segments for index in self.recent_indices.values()):
             parts.append("_primary")

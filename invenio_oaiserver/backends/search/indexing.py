@@ -20,7 +20,7 @@ from .hits import STORED_DIGEST
 _TIMEOUT = 120
 
 _mapped: set[str] = set()
-"""The identities of the indices that this process has seen to have all of the mapping."""
+"""The identities of the indices whose mapping this process has checked."""
 
 
 def prepare_index(index: RecordIndex) -> None:

@@ -6,7 +6,7 @@ from uuid import UUID
 
 from ..ledger_batch import Candidate, LedgerBatch
 from .context import Found, SearchContext
-from .first_harvest import keeping_their_dates
+from .first_harvest import unchanged_since_first_harvest
 from .served_early import ServedEarly, sets_seen
 
 IsRemoved = Callable[[UUID], bool]
@@ -17,8 +17,8 @@ IsRemoved = Callable[[UUID], bool]
 class Outcome:
     """What the index said of the records of one batch."""
 
-    absent: set[UUID]  # it lacks these
-    missing: set[UUID]  # of those, the ones that were served and are not known to be deleted
+    absent: set[UUID]  # the records that the index lacks
+    missing: set[UUID]  # the absent records that were served, and are not known to be deleted
     has_private: bool  # some document has private fields
 
 
@@ -29,7 +29,10 @@ def reconcile_records(
     seen: Sequence[ServedEarly] = (),
     is_removed: IsRemoved = lambda _: False,
 ) -> Outcome:
-    """Add to a batch what the index now shows of some records, and of their early servings."""
+    """Fetch some records from the index, and add their changes and withdrawals to a batch.
+
+    ``seen`` lists those that were served early; they get a deleted header even with no live item.
+    """
     rows_of = ledger_batch.rows_of
     hits = context.index.fetch(record_ids, documents=True)
     shown = context.exposed(hits.values())
@@ -49,10 +52,10 @@ def reconcile_records(
     exposed = {record.identifier for _, record in found}
     for each in seen:
         # Before the first run, only the commit that deleted a record can have withdrawn it.
-        is_told = not context.ledger_is_filled and any(
+        has_deleted_header = not context.ledger_is_filled and any(
             row.retracted and row.identifier == each.identifier for row in rows_of(each.record_id)
         )
-        if is_told:
+        if has_deleted_header:
             missing.discard(each.record_id)
         elif each.identifier not in exposed and each.record_id not in missing:
             is_retracted = each.record_id in retracted
@@ -71,7 +74,7 @@ def _expose(
     context.patterns.distrust_mapping()  # these sets are stored, unlike those for a page
     catalog, addon = ledger_batch.catalog, context.backend.repository.addon
     sets = context.sets(catalog, [record.document for _, record in found])
-    unchanged = keeping_their_dates(context, catalog, [hit for hit, _ in found], sets)
+    unchanged = unchanged_since_first_harvest(context, catalog, [hit for hit, _ in found], sets)
     seen_in, candidates = sets_seen(seen), []
     for (hit, record), specs in zip(found, sets, strict=True):
         earlier = {spec for spec in seen_in.get(record.identifier, specs) if not addon.owns(spec)}

@@ -81,7 +81,7 @@ class ListRequest:
         return max(in_ledger, in_index) if is_counted_twice else in_ledger + in_index
 
     def _count_unreconciled(self) -> int:
-        """The index's count; but a count of checked hits where that would reveal private text."""
+        """Count the unreconciled records. If the index has private text, count checked hits."""
         is_set = self._selection.set_spec is not None
         try:
             total: int | None = self._count_matches(all_of(self._set_query, self._dates))
@@ -162,7 +162,7 @@ class ListRequest:
         match [*self._index.recent_indices.items()]:
             case [(name, index)] if index.shards == 1:
                 mark = self._context.progress.mark(index.identity)
-                return self._index.are_shown_and_settled(ids, name, mark)
+                return self._index.are_shown_and_reconciled(ids, name, mark)
         return False
 
     def _fetch(self, batch: list[Item], ids: list[UUID]) -> tuple[dict[UUID, Hit], set[UUID]]:
@@ -231,7 +231,7 @@ class ListRequest:
         return [each.item for each in listed]
 
     def _listed_from_index(self, hits: list[Hit], repeats: bool) -> Iterator[Compared]:
-        """The hits that are selected; with ``repeats``, also those that the ledger's part gives."""
+        """The selected hits. Those that the ledger lists are left out unless ``repeats``."""
         for each in compare(self._context, hits):
             is_new = repeats or not self._is_listed_by_ledger(each)
             # A host's own query decides, unless it may have matched private text.

@@ -1,7 +1,7 @@
 """A shard's mark: the sequence number up to which it is reconciled, and when to trust that.
 
-A mark is a shortcut. It holds only while the shard's writes are the ones that it was set on, so it
-is stored with the shard's history UUID and the primary term of those writes.
+A restored shard gives old sequence numbers to new writes, which the mark would skip. To notice
+that, each mark is stored with the shard's history UUID and the highest primary term below it.
 """
 
 import logging

@@ -18,7 +18,7 @@ class Progress:
     # These three have a list for each index by its identity, with a value for each shard.
     marks: Mapping[str, list[int]] = field(default_factory=dict)  # reconciled up to this number
     histories: Mapping[str, list[str]] = field(default_factory=dict)  # the mark's history UUID
-    terms: Mapping[str, list[int]] = field(default_factory=dict)  # highest primary term up to it
+    terms: Mapping[str, list[int]] = field(default_factory=dict)  # the mark's primary term
     indices: list[str] | None = None  # the identities of those last seen to hold every live item
     missing: int = 0  # served records that the index lacks, but which are not known to be deleted
     missing_since: Stamp | None = None

@@ -24,7 +24,7 @@ _NEGATION = re.compile(r"\bNOT\b|!|(?<![^\s(:])-")
 
 
 def candidates(context: SearchContext, query: Query) -> Query:
-    """A query for at least the documents whose public views match a query."""
+    """Widen a query if need be, so that it finds every document whose public view matches."""
     is_public = context.backend.repository.standalone
     return query if is_public or not _negates(query) else EVERYTHING
 
@@ -54,7 +54,7 @@ def preview(context: SearchContext, pattern: str, limit: int) -> tuple[int, bool
 
 
 def _negates(query: Any) -> bool:
-    """Whether private text could keep a document from matching. In doubt, it could."""
+    """Whether a query may have a negation, through which private text excludes a document."""
     if isinstance(query, list):
         return any(map(_negates, query))
     if not isinstance(query, Mapping):

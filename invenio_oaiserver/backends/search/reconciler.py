@@ -86,7 +86,7 @@ def _reconcile_served_early(
 ) -> bool:
     """Restamp the records that were served early. Return whether the index lacks any of them.
 
-    Those that have no live item, by which they could be found again, are added to ``missing``.
+    Missing records with no live item are added to ``missing``; `_find_removals` counts the others.
     """
     has_doubts = False
     for seen in read_served_early():
@@ -155,7 +155,7 @@ def _note_rows(context: SearchContext, record_ids: Collection[UUID]) -> None:
 
 def _find_removals(context: SearchContext, allow_deletions: bool, missing: _Missing) -> None:
     """Withdraw the live items that are hidden or gone, but never because the index is lost."""
-    served = missing.count and context.index.count()  # for want of items, in the first run
+    served = missing.count and context.index.count()  # in the first run there are no items yet
     live = 0
     for record_ids in read.live_records():
         live += len(record_ids)

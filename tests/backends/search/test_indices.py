@@ -176,5 +176,5 @@ def test_page_of_the_ledger_asks_only_for_the_ids_of_its_items(host):
     with intercepted(host) as requests:
         host.ask("ListRecords", resumptionToken=token)
     [search] = [reply for _, path, reply in requests if path.endswith("/_search")]
-    assert (len(requests), hits_in(requests)) == (1, 4)  # the page, and one item ahead
-    assert not any("_source" in hit for hit in search["hits"]["hits"])
+    assert (len(requests), hits_in(requests)) == (1, 0)
+    assert search["hits"]["total"]["value"] == 4  # the page, and one item ahead
