@@ -15,10 +15,13 @@ DC = (
     '<oai_dc:dc xmlns:oai_dc="http://www.openarchives.org/OAI/2.0/oai_dc/"'
     ' xmlns:dc="http://purl.org/dc/elements/1.1/"><dc:{0}>{1}</dc:{0}></oai_dc:dc>'
 )
-OAI_DC = (
-    "<metadataFormat><metadataPrefix>oai_dc</metadataPrefix><schema>urn:x</schema>"
-    "<metadataNamespace>http://www.openarchives.org/OAI/2.0/oai_dc/</metadataNamespace>"
-    "</metadataFormat>"
+MODS = (
+    '<mods xmlns="http://www.loc.gov/mods/v3"><titleInfo><title>{}</title></titleInfo>'
+    "<abstract>Only in MODS</abstract></mods>"
+)
+FORMAT = (
+    "<metadataFormat><metadataPrefix>{}</metadataPrefix><schema>urn:x</schema>"
+    "<metadataNamespace>{}</metadataNamespace></metadataFormat>"
 )
 
 
@@ -56,6 +59,7 @@ class Origin:
         self.now = datetime(2020, 1, 1, 12, tzinfo=UTC)
         self.items, self.sets, self.requests = {}, {}, []
         self.granularity, self.deleted_record = "YYYY-MM-DDThh:mm:ssZ", "persistent"
+        self.in_mods = set()  # the numbers of the items that have the format `rich` too
         self.fault = lambda query, body: None
 
     def save(self, *numbers, title="Title", sets=()):
@@ -90,7 +94,8 @@ class Origin:
             content = f"<deletedRecord>{self.deleted_record}</deletedRecord>"
             content += f"<granularity>{self.granularity}</granularity>"
         elif verb == "ListMetadataFormats":
-            content = OAI_DC
+            content = FORMAT.format("oai_dc", "http://www.openarchives.org/OAI/2.0/oai_dc/")
+            content += FORMAT.format("rich", "http://www.loc.gov/mods/v3") * bool(self.in_mods)
         elif verb == "ListSets":
             content = "".join(
                 f"<set><setSpec>{spec}</setSpec><setName>{name}</setName>"
@@ -102,7 +107,8 @@ class Origin:
         return self._envelope(f"<{verb}>{content}</{verb}>")
 
     def _page(self, query):
-        if query["metadataPrefix"] != "oai_dc":
+        verb, prefix = query["verb"], query["metadataPrefix"]
+        if prefix not in ("oai_dc", "rich"):
             return self.error("cannotDisseminateFormat")
         start, end = query.get("from", ""), query.get("until", "9")
         if max(len(start), len(end)) > len(self.granularity):
@@ -112,26 +118,29 @@ class Origin:
             for number, item in sorted(self.items.items())
             if start <= self._date(item.stamp) and self._date(item.stamp)[: len(end)] <= end
             if query.get("set") in (None, *item.sets)
+            if prefix == "oai_dc" or number in self.in_mods
         ]
         if not found:
             return self.error("noRecordsMatch")
         at = query.get("at", 0)
         token = json.dumps({**query, "at": at + 3}) if at + 3 < len(found) else ""
         return self._envelope(
-            f"<ListRecords>{''.join(self._record(*each) for each in found[at : at + 3])}"
+            f"<{verb}>{''.join(self._record(verb, prefix, *each) for each in found[at : at + 3])}"
             f'<resumptionToken completeListSize="{len(found)}">{escape(token)}</resumptionToken>'
-            "</ListRecords>"
+            f"</{verb}>"
         )
 
-    def _record(self, number, item):
+    def _record(self, verb, prefix, number, item):
         status = "" if item.title else ' status="deleted"'
-        metadata = f"<metadata>{DC.format('title', item.title)}</metadata>" if item.title else ""
-        return (
-            f"<record><header{status}><identifier>oai:origin.example:{number}</identifier>"
+        header = (
+            f"<header{status}><identifier>oai:origin.example:{number}</identifier>"
             f"<datestamp>{self._date(item.stamp)}</datestamp>"
             f"{''.join(f'<setSpec>{spec}</setSpec>' for spec in item.sets)}</header>"
-            f"{metadata}</record>"
         )
+        if verb == "ListIdentifiers":
+            return header
+        xml = MODS.format(item.title) if prefix == "rich" else DC.format("title", item.title)
+        return f"<record>{header}{f'<metadata>{xml}</metadata>' if item.title else ''}</record>"
 
     def _date(self, moment):
         return f"{moment:%Y-%m-%dT%H:%M:%SZ}"[: len(self.granularity)]

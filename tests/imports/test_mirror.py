@@ -243,3 +243,28 @@ def test_killed_run_is_resumed_and_never_runs_twice(any_home, origin, options):
 def test_dry_run_needs_no_source_and_stores_nothing(home, origin):
     assert "Not applied: 10 added" in home.run("import", origin.url, "--dry-run").stdout
     assert home.harvest() == []
+
+
+def test_richest_format_is_taken_and_oai_dc_for_the_items_that_lack_it(home, origin):
+    def rich():
+        return len(home.ask("ListRecords", metadataPrefix="oai_dc").texts("//dc:description"))
+
+    origin.in_mods = {0, 2, 4, 6}
+    origin.fault = times(6, 6, (500, {}, ""))  # within the second list, which is then resumed
+    assert "harvesting rich" in mirror(home, origin, status=1).stderr
+    mirror(home, origin)
+    assert (held(home), rich()) == (offered(origin), 4)
+    origin.save(2, title="New")
+    origin.lists()
+    assert "1 changed" in mirror(home, origin).stdout
+    assert [query["metadataPrefix"] for query in origin.lists()] == ["rich"]
+    origin.delete(1)
+    assert "9 unchanged, 1 deleted" in mirror(home, origin, "--full").stdout
+    assert (held(home), rich()) == (offered(origin), 4)
+
+
+def test_added_values_reach_every_record_also_when_they_are_edited(home, origin):
+    mirror(home, origin, "--add", "rights=Open")
+    home.run("sources", "edit", "far", "--add", "rights=Closed")
+    assert "10 changed" in home.run("sources", "run", "far").stdout
+    assert home.ask("ListRecords", metadataPrefix="oai_dc").texts("//dc:rights") == ["Closed"] * 10

@@ -22,7 +22,7 @@ def contents(harvester):
     return sorted((r.identifier, r.deleted, r.sets, r.title) for r in harvester.harvest())
 
 
-def test_copy_of_this_server_has_its_marc_and_its_other_records_too(home, tmp_path, marcxml):
+def test_copy_of_this_server_has_its_records_sets_and_deletions(home, tmp_path, marcxml):
     origin = Home(tmp_path / "origin", "OAISERVER_PAGE_SIZE = 5")
     origin.run("import", SAMPLE, "--set", "books")
     origin.run("import", "-", input="id,title\nrow,No MARC\n")

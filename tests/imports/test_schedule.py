@@ -2,8 +2,10 @@
 
 import threading
 import time
+from uuid import uuid4
 
 import pytest
+from celery import Celery
 from invenio_db import db
 
 from invenio_oaiserver import tasks
@@ -73,3 +75,18 @@ def test_failed_source_is_due_again_after_an_hour(sqlite_site, marcxml):
     assert sqlite_site.run("sources", "run", "--due").stdout == ""
     pass_hours("s", 1)
     assert sqlite_site.run("sources", "run", "--due").stdout.startswith("s: 1 added")
+
+
+def test_host_app_with_a_broker_leaves_the_run_to_a_task_of_its_own(make_site, marcxml, redis_url):
+    site = make_site()
+    site.run("import", marcxml("a"), "--source", "s", "--every", "1h")
+    marcxml("a", "b")
+    pass_hours("s", 1)
+    celery = site.app.extensions["celery"] = Celery(broker=redis_url, set_as_current=False)
+    celery.conf.task_default_queue = queue = uuid4().hex
+    tasks.upkeep()
+    assert site.names() == ["a"]
+    with celery.connection_for_read() as connection:
+        message = connection.default_channel.basic_get(queue, no_ack=True)
+    celery.tasks[message.headers["task"]]()
+    assert site.names() == ["a", "b"]
