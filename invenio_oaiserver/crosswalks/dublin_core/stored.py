@@ -60,7 +60,13 @@ def values_in(document: Document) -> list[Value]:
 
 def values_of(name: str, content: object, language: str = "") -> Iterator[Value]:
     """The values in the JSON of one field."""
-    if isinstance(content, Mapping):
+    if isinstance(content, str):
+        if text := (content if content.isprintable() else sanitize_unicode(content)).strip():
+            yield Value(name, text, language)
+    elif isinstance(content, list | tuple):
+        for inner in content:
+            yield from values_of(name, inner, language)
+    elif isinstance(content, Mapping):
         # {"name": ..., "affiliation": ...} is one creator, {"en": ..., "sv": ...} two titles.
         keys = (element_of(name), *_TEXT_KEYS)
         if main := next((content[key] for key in keys if content.get(key)), None):
@@ -72,9 +78,6 @@ def values_of(name: str, content: object, language: str = "") -> Iterator[Value]
             is_by_language = list(content) != ["id"] and all(map(_is_language, content))
             for key, inner in content.items():
                 yield from values_of(name, inner, key if is_by_language else language)
-    elif isinstance(content, list | tuple):
-        for inner in content:
-            yield from values_of(name, inner, language)
     elif content is not None and not isinstance(content, bool):
         is_whole = isinstance(content, float) and content.is_integer()
         if text := sanitize_unicode(f"{content:.0f}" if is_whole else str(content)).strip():
