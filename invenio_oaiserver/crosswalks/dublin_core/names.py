@@ -87,6 +87,8 @@ _LABELS = {
     "audienceeducationlevel": "description.educationlevel",
 }
 
+_CONTACT = re.compile("e-?mail|phone")  # as in dc.contributor.authoremail, which is never served
+_EMBARGO_ENDS = ("embargo.liftdate", "embargo.lift", "embargo.enddate", "description.embargo")
 _PREFIX = re.compile(r"(?:dc|dcterms|dublin core) ?: ?")
 _LANGUAGE = r"(?: ?\[([\w*.@-]*)\]|@([a-z]{2,3}(?:[_-][a-z]{2,4})?))?"
 _HEADING = re.compile(
@@ -117,7 +119,11 @@ def parse_heading(heading: str) -> Heading | None:
     if found is None:
         return parse_label(heading) if _PREFIX.match(folded(heading)) else None
     prefix, term, qualifier, *languages = found.groups("")
-    if term == "provenance" and not qualifier:
+    if _CONTACT.search(qualifier):
+        return None
+    if f"{term}.{qualifier}" in _EMBARGO_ENDS:
+        name = "date.embargo"
+    elif term == "provenance" and not qualifier:
         # DCMI's term is an object's public history. Under any other name it may be DSpace's log.
         name = "description.history" if prefix.startswith("dct") else "description.provenance"
     elif (base := _TERMS.get(term)) is None:

@@ -52,7 +52,7 @@ class Columns:
         self._flags = sorted((plan.system.flags & {*plan.keys}) - plan.mapping.fields.keys())
         self._description = plan.describe()
         self._warnings = Warnings(plan, context)
-        self._last_number = ""
+        self._numbers = set[str]()  # only of a table that may have translations
         for typed in (text for some in plan.mapping.skipped.values() for text in some.values()):
             context.note_unless_disproved(_skips_nothing(typed))
 
@@ -95,12 +95,13 @@ class Columns:
         )
 
     def is_left_out(self, cells: Sequence[Cell]) -> bool:
-        """Whether a row is no record of its own: a comment, or a translation of the row before."""
+        """Whether a row is no record of its own: a comment, or a translation of an earlier row."""
         system, number = self._system, self._raw_number(cells)
-        is_repeat, self._last_number = number == self._last_number, number
-        if number and is_repeat and system.language in self._positions:
-            self._context.note_record("a row that translates the one before it is not used")
-            return True
+        if number and system.language in self._positions:
+            if number in self._numbers:
+                self._context.note_record("a row that translates an earlier one is not used")
+                return True
+            self._numbers.add(number)
         return not number and self._why_not_public(cells) is not None
 
     def _text(self, cells: Sequence[Cell], position: int | None) -> str:

@@ -125,7 +125,7 @@ class Plan:
         is_prose = is_prose_field(field.name)
         general = self.mapping.separators or self.system.separators
         kept = (each for each in general if not (is_prose and _PUNCTUATION.issuperset(each)))
-        return (ALWAYS_SEPARATES, *kept)
+        return (ALWAYS_SEPARATES, *kept, *self.system.lists.get(key, ""))
 
 
 def is_prose_field(name: str) -> bool:

@@ -21,6 +21,7 @@ class System:
     ids: tuple[str, ...] = ()  # the first of these that has a value identifies a row
     separators: tuple[str, ...] = ()
     fields: Mapping[str, str] = field(default_factory=dict)  # headings by field, parted by ", "
+    lists: Mapping[str, str] = field(default_factory=dict)  # columns with a separator of their own
     has_labels: bool = False  # "Is Part Of" and "Coverage-Spatial" are DCMI's terms
     public: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # any other value hides
     private: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # only these hide
@@ -144,7 +145,7 @@ SYSTEMS = (
             "rights": "field_rights",
             "file": "file",
         },
-        public={"published": _TRUE},
+        public={"published": _TRUE, "field_access_terms": ("public", "open", "anonymous")},
         private={"status": (*_FALSE, "unpublished", "draft")},
         comment="#",
         language="langcode",
@@ -155,6 +156,7 @@ SYSTEMS = (
         ("dublin core ?:.+", "o:(id|is_public)"),
         ids=("o:id", "item id", "omeka id", "internal id"),
         separators=("|", "^^"),
+        lists={"tags": ","},
         fields={
             "subject": "tags",
             "type": "itemtype, item type, o:resource_class, resource class",
@@ -191,6 +193,7 @@ SYSTEMS = (
             "thumbnail": "thumbnail_url",
         },
         public={"visibility": ("open", "public")},
+        private={"model": ("fileset", "file set")},  # a work's file, and no record of its own
     ),
     System(
         "DSpace",

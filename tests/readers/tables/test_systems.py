@@ -58,6 +58,8 @@ def test_contentdm_has_no_quoting_and_dates_of_its_own(read):
         ("Item Id,Dublin Core:Title,public", "1", "0"),
         ("o:id,dcterms:title,o:is_public", "TRUE", "false"),
         ("id,title,published,field_model", "1,Image", "0,Image"),
+        ("id,title,field_access_terms", "Public", "Staff only"),
+        ("source_identifier,title,model", "Image", "FileSet"),
         ("id,dc.title,action", "keep", "withdraw"),
     ],
 )
@@ -89,8 +91,8 @@ def test_workbench_comments_are_left_out_and_its_terms_lose_their_prefixes(read)
 
 
 def test_atom_translation_does_not_publish_a_draft(read):
-    outcome = read("legacyId,title,publicationStatus,culture\n1,Ebb,Draft,en\n1,Reflux,,fr\n")
-    assert [record.deleted for record in outcome.records] == [True]
+    outcome = read("legacyId,title,publicationStatus,culture\n1,A,Draft,en\n2,B,,en\n1,C,,fr\n")
+    assert [record.deleted for record in outcome.records] == [True, False]
 
 
 def test_atom_gives_roles_and_keeps_staff_notes_private(read):
@@ -116,3 +118,17 @@ def test_dspace_item_with_no_id_is_known_by_its_handle(read):
 def test_dspace_names_the_journal_of_an_article(read):
     outcome = read("id,dc.title,dc.identifier.journal,dc.source.volume\n1,Ebb,Tides,32\n")
     assert served(outcome.records[0]) == [("title", "Ebb"), ("relation", "Tides, vol. 32")]
+
+
+def test_dspace_addresses_are_not_served_and_its_embargo_is_known(read):
+    outcome = read(
+        "id,dc.title,dc.contributor.authoremail,dc.embargo.liftdate\n1,Ebb,d@example.org,2040-01-01\n"
+    )
+    ending = ("date", "info:eu-repo/date/embargoEnd/2040-01-01")
+    assert served(outcome.records[0]) == [("title", "Ebb"), ending]
+    assert "not used: 'dc.contributor.authoremail'" in outcome.notices[0]
+
+
+def test_omeka_parts_its_tags_by_commas(read):
+    outcome = read('Item Id,Dublin Core:Title,tags\n1,"Ebb, flow","a, b"\n')
+    assert outcome.whole == [{"title": "Ebb, flow", "subject": ["a", "b"]}]
