@@ -23,10 +23,12 @@ _OFFSET = re.compile(r".{7}(.{5})", re.DOTALL)
 
 
 def recognise(head: bytes) -> bool:
+    """Whether some bytes start like such a file."""
     return bool(_START.match(head.lstrip(_FILLER)) or _DIRECTORY_END.search(head))
 
 
 def read(stream: Stream[bytes], context: FileContext) -> Records:
+    """Read each record, whatever stands between them."""
     decoder = RecordDecoder(stream.peek(SAMPLE), context)
     number = 0
     for start, piece in stream.pieces(b"\x1d"):
@@ -48,7 +50,7 @@ def read(stream: Stream[bytes], context: FileContext) -> Records:
 
 
 def _records(piece: bytes) -> list[tuple[int, bytes]]:
-    """The records up to a terminator: one, unless some have lost their ends."""
+    """The records up to a terminator: one, unless some lack a terminator of their own."""
     if _stated_length(piece) == len(piece) and piece.endswith(b"\x1d"):
         return [(0, piece)]
     first = len(piece) - len(piece.lstrip(_FILLER))
@@ -74,7 +76,7 @@ def _record(raw: bytes, decoder: RecordDecoder, context: FileContext) -> Incomin
     check_parts(raw.count(b"\x1f") + base // 12)
     data = raw[base:-1] if raw.endswith(b"\x1e\x1d") else raw[base:-1] + b"\x1e"
     head = raw[: base - 1].decode("latin-1")
-    tags, data = _arrange(head[24:], data)
+    tags, data = _fields_in_order(head[24:], data)
     text = without_nul(decoder.decode(data, head[9] == "a"), context)
     stated = _stated_length(raw)
     wrong_length = stated != len(raw) and len(raw) <= LONGEST
@@ -95,8 +97,8 @@ def _record(raw: bytes, decoder: RecordDecoder, context: FileContext) -> Incomin
     return incoming
 
 
-def _arrange(directory: str, data: bytes) -> tuple[list[str], bytes]:
-    """The tags, and the fields in the same order."""
+def _fields_in_order(directory: str, data: bytes) -> tuple[list[str], bytes]:
+    """The directory's tags, and the fields' bytes in that order."""
     if not (directory.isascii() and directory.isprintable()):
         raise BadRecordError("its directory is damaged")
     count = data.count(b"\x1e")

@@ -1,4 +1,4 @@
-"""The encoding of ISO 2709 records, found from their bytes, since leaders often lie."""
+"""The encoding of ISO 2709 records, found from their bytes, since leaders are often wrong."""
 
 import re
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ _NEITHER = f"the text is neither UTF-8 nor MARC-8; {NAME_ENCODING}"
 
 
 @dataclass(slots=True)
-class _Tally:
+class _Marc8Evidence:
     """Of the records that are neither ASCII nor UTF-8, how many read badly as MARC-8.
 
     That is about one in a hundred in real MARC-8, and three in four in Windows-1252.
@@ -21,13 +21,15 @@ class _Tally:
     total: int = 0
 
     def add(self, data: bytes) -> bool:
+        """Count a record, and say whether it reads badly."""
         odd, beyond_ascii = marc8.oddities(data)
         reads_badly = 5 * odd >= beyond_ascii
         self.bad += reads_badly
         self.total += 1
         return reads_badly
 
-    def doubts(self, at_least: int) -> bool:
+    def is_against(self, at_least: int) -> bool:
+        """Whether so many records, and a third of all, read badly."""
         return self.bad >= at_least and 3 * self.bad >= self.total
 
 
@@ -36,19 +38,20 @@ class RecordDecoder:
 
     def __init__(self, sample: bytes, context: FileContext) -> None:
         self._context = context
-        self._named = context.options.encoding
+        self._given_encoding = context.options.encoding
         self._has_utf8 = False
-        self._relabelled = ""
-        self._ahead, self._so_far = _Tally(), _Tally()
+        self._wrong_leader_remark = ""
+        self._in_sample, self._so_far = _Marc8Evidence(), _Marc8Evidence()
         for record in sample.split(b"\x1d"):
             if record.isascii():
                 continue
             if mostly_utf8(record):
                 self._has_utf8 = True
             else:
-                self._ahead.add(record)
+                self._in_sample.add(record)
 
     def decode(self, data: bytes, labelled_utf8: bool) -> str:
+        """The text of a record's fields. ``labelled_utf8`` is what its leader says."""
         if data.isascii():
             if labelled_utf8 and (b"\x1b" not in data or "\ufffd" in marc8.decode(data)):
                 return data.decode("ascii")
@@ -68,10 +71,10 @@ class RecordDecoder:
         return text
 
     def _decode_other(self, data: bytes, labelled_utf8: bool) -> str:
-        if self._named and not is_marc8(self._named):
-            return data.decode(self._named, "replace")
+        if self._given_encoding and not is_marc8(self._given_encoding):
+            return data.decode(self._given_encoding, "replace")
         doubtful = False
-        if not self._named and not data.isascii():
+        if not self._given_encoding and not data.isascii():
             if self._is_damaged_utf8(data, labelled_utf8):
                 return data.decode("utf-8", "replace")
             doubtful = self._is_doubtful(data)
@@ -79,8 +82,8 @@ class RecordDecoder:
         if doubtful:
             self._context.note_record("read as MARC-8, but its diacritics are unlikely; check them")
         if labelled_utf8:
-            self._relabelled = self._relabelled or _relabelled(text)
-            self._context.note_record(self._relabelled)
+            self._wrong_leader_remark = self._wrong_leader_remark or _wrong_leader_remark(text)
+            self._context.note_record(self._wrong_leader_remark)
         return text
 
     def _is_damaged_utf8(self, data: bytes, labelled_utf8: bool) -> bool:
@@ -89,18 +92,23 @@ class RecordDecoder:
         return labelled_utf8 and self._has_utf8 and marc8.oddities(data)[0] > 0
 
     def _is_doubtful(self, data: bytes) -> bool:
-        """Refuse what is clearly not MARC-8: the file if that is its habit, else the record."""
+        """Say whether a record reads badly as MARC-8.
+
+        If it clearly is not MARC-8, refuse it; or the whole file, if many of its records are not.
+        """
         reads_badly = self._so_far.add(data)
-        habitual = (self._ahead.doubts(2) or self._so_far.doubts(3)) and not self._has_utf8
-        if habitual or self._context.options.marc_flavour == "unimarc":
+        is_whole_file = (
+            self._in_sample.is_against(2) or self._so_far.is_against(3)
+        ) and not self._has_utf8
+        if is_whole_file or self._context.options.marc_flavour == "unimarc":
             raise BadFileError(_NEITHER, self._context.place)
-        one_of_few = self._ahead.doubts(1) and self._so_far.total <= self._ahead.total
+        one_of_few = self._in_sample.is_against(1) and self._so_far.total <= self._in_sample.total
         if one_of_few or (reads_badly and marc8.oddities(data)[0] > 5):
             raise BadRecordError(_NEITHER)
         return reads_badly
 
 
-def _relabelled(text: str) -> str:
+def _wrong_leader_remark(text: str) -> str:
     """Latin-1 with few accents can pass for MARC-8, so the user is shown the outcome."""
     word = next((word for word in re.split(r"\x1f.|\s", text) if not word.isascii()), "")
     return (

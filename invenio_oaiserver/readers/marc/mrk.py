@@ -45,6 +45,7 @@ _BYTES = {
 
 
 def recognise(start: str) -> bool:
+    """Whether a text starts like such a file."""
     return bool(_FIRST_LINE.search(start, 0, 2000))
 
 

@@ -1,4 +1,4 @@
-"""A MARC record from any carrier, as the document that is stored."""
+"""A MARC record from any file type, as the document that is stored."""
 
 import re
 from collections.abc import Iterator
@@ -22,10 +22,12 @@ _UNIMARC = (
 
 
 def data_field(tag: str, ind1: str | None, ind2: str | None, subfields: list[Field]) -> Field:
+    """A field of MARC-in-JSON. An indicator that is not given is a blank."""
     return {tag: {"ind1": ind1 or " ", "ind2": ind2 or " ", "subfields": subfields}}
 
 
 def check_parts(count: int) -> None:
+    """Refuse a record that has too many fields and subfields."""
     if count > MAX_RECORD_PARTS:
         raise BadRecordError(f"more than the limit of {MAX_RECORD_PARTS:,} fields and subfields")
 
@@ -63,7 +65,7 @@ def from_delimited(leader: str, tags: list[str], text: str, context: FileContext
 def incoming(
     leader: str, fields: list[Field], context: FileContext, size: int | None = None
 ) -> Incoming:
-    """A record that is named by its own control number."""
+    """The record with this leader and these fields, identified by its control number."""
     stored, deleted, kind = describe(leader, fields, context, size)
     number, agency = _control_number(fields, context), agency_of(stored)
     if context.options.id_field:  # the user has said what identifies a record
@@ -100,7 +102,7 @@ def describe(
     if _is_unimarc(fields, context):
         whole = {"leader": leader, "fields": fields}
         return {"unimarc": whole, **from_unimarc(leader, fields)}, deleted, None
-    # What depends on the carrier is set as it would be in UTF-8 and ISO 2709.
+    # What depends on the file type is set as it would be in UTF-8 and ISO 2709.
     base = 25 + 12 * len(fields)
     length = min(base + size + 1, LONGEST)
     leader = f"{length:05}{leader[5:9]}a22{min(base, LONGEST):05}{leader[17:20]}4500"
