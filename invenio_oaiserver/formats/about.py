@@ -14,6 +14,7 @@ from lxml.builder import ElementMaker
 from ..core.items import ExposedRecord
 from ..core.namespaces import NS_PROVENANCE, NS_RIGHTS
 from ..core.syntax import is_uri
+from ..crosswalks.elements import find, first_text, value_of
 from ..errors import SettingError, UnavailableError
 from .base import About
 from .containers import container, read
@@ -47,8 +48,26 @@ def _provenance(namespace: str, record: ExposedRecord) -> list[bytes]:
         altered="false" if is_unaltered(record, namespace) else "true",
     )
     if earlier := origin.get("origin"):
-        description.append(read(earlier))
+        description.extend(_earlier(read(earlier), make))
     return [container(make.provenance(description))]
+
+
+def _earlier(given: etree._Element, make: ElementMaker) -> list[etree._Element]:
+    """Write the origin's own provenance afresh, as it may be invalid; nothing if it lacks dates."""
+    try:
+        description = make.originDescription(
+            make.baseURL(_uri(first_text(given, "baseURL"))),
+            make.identifier(_uri(first_text(given, "identifier"))),
+            make.datestamp(_datestamp(first_text(given, "datestamp"))),
+            make.metadataNamespace(_uri(first_text(given, "metadataNamespace"))),
+            harvestDate=_datestamp(value_of(given, "harvestDate")),
+            altered="false" if value_of(given, "altered") in ("false", "0") else "true",
+        )
+    except ValueError:
+        return []
+    for inner in find(given, "originDescription")[:1]:
+        description.extend(_earlier(inner, make))
+    return [description]
 
 
 def _datestamp(text: str) -> str:

@@ -106,6 +106,16 @@ def test_provenance_is_left_out_rather_than_invalid(datestamp, caplog):
     assert "without an about container" in caplog.text
 
 
+@pytest.mark.parametrize(("date", "kept"), [("2019-03-07", ["https://a.example"]), ("", [])])
+def test_invalid_earlier_provenance_is_rewritten_or_left_out(date, kept):
+    earlier = (
+        f'<originDescription harvestDate="{date}"><datestamp>2019-01-01</datestamp>'
+        "<baseURL>https://a.example</baseURL><identifier>oai:a:1</identifier></originDescription>"
+    )
+    xml = provenance_of(harvested(DC, origin=earlier), "oai_dc")
+    assert find(xml, "*/p:originDescription/p:baseURL") == kept
+
+
 def test_an_item_that_was_not_harvested_has_no_provenance():
     assert provenance([source(BOOK)], FORMATS["marc21"].namespace) == [[]]
 
