@@ -70,7 +70,16 @@ def name_of(element: Element) -> str:
 
 def find(element: Element, path: str) -> list[Element]:
     """The elements at a path of local names, such as ``titles/title``."""
-    return element.findall("{*}" + path.replace("/", "/{*}"))
+    first, *rest = _tags(path)
+    found = list(element.iterchildren(first))
+    for tag in rest:
+        found = [child for each in found for child in each.iterchildren(tag)]
+    return found
+
+
+@lru_cache(maxsize=1024)
+def _tags(path: str) -> list[str]:
+    return [f"{{*}}{name}" for name in path.split("/")]
 
 
 def text_of(element: Element) -> str:
