@@ -12,9 +12,10 @@ from ..backends.record_table import RecordRow
 from ..core.database import db
 from ..core.items import Document, SetInfo
 from ..core.syntax import MAX_NAME_LENGTH, is_prefix
+from ..crosswalks.documents import own_format
 from ..ledger.lock import hold_import_lock, hold_lock
 from ..ledger.sql import rows_in
-from ..ledger.state import read_state, write_state
+from ..ledger.state import FROM_FILES, read_state, write_state
 from ..ledger.tables import item
 from ..ledger.write import find_rows
 from ..models import OAISet
@@ -140,22 +141,25 @@ def _make_sets(updates: Sequence[Update]) -> None:
 
 
 def _note_formats(backend: Backend, documents: Iterable[Document | None]) -> None:
-    """Offer the formats in which harvested records came."""
-    origins = {o["namespace"]: o for d in documents if d and (o := d.get("_harvested"))}
+    """Offer the formats in which records came. One that only files had is marked as that."""
+    found = [origin for each in documents if each and (origin := own_format(each))]
+    origins = {each["namespace"]: each for each in sorted(found, key=lambda x: "base_url" in x)}
     if not origins:
         return
     db.session.flush()
     hold_lock()
     formats, noted = backend.repository.formats(), dict(read_state().harvested or {})
     for namespace, origin in origins.items():
-        if any(known == namespace for _, known in noted.values()):
+        mark = [] if "base_url" in origin else [FROM_FILES]
+        if known := [prefix for prefix, entry in noted.items() if entry[1] == namespace]:
+            noted[known[0]] = noted[known[0]] if mark else noted[known[0]][:2]
             continue
         offered = [prefix for prefix, each in formats.items() if each.namespace == namespace]
         prefix = stem = origin["prefix"] if is_prefix(origin["prefix"]) else "metadata"
         number = 1
         while not offered and (prefix in formats or prefix in noted):
             prefix = f"{stem}_{(number := number + 1)}"
-        noted[offered[0] if offered else prefix] = [origin["schema"] or namespace, namespace]
+        noted[offered[0] if offered else prefix] = [origin["schema"] or namespace, namespace, *mark]
     write_state(harvested=noted)
 
 

@@ -20,6 +20,9 @@ _UPDATE = state.update()
 # The column `progress` holds the reconciler's progress and, under this key, the `Notes`.
 _NOTES = "_upkeep"
 
+FROM_FILES = "file"
+"""Ends an entry of ``harvested`` if only files had that format, so no record has a provenance."""
+
 
 @dataclass(frozen=True, slots=True)
 class Notes:

@@ -93,7 +93,7 @@ state = sa.Table(
     # The version of the list of sets. Random, so that a restored database repeats none.
     sa.Column("generation", sa.String(32), nullable=False),
     sa.Column("fingerprint", sa.String(40)),  # of all formats, if no rendition is outdated
-    sa.Column("harvested", _JSON),  # prefix to schema and namespace, from saved responses
+    sa.Column("harvested", _JSON),  # prefix to schema and namespace, of imported XML
     sa.Column("progress", _JSON),  # the reconciler's, and the periodic task's notes
 )
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from lxml import etree
 
-from ..core.namespaces import NS_OAIDC
+from ..core.namespaces import NS_OAIDC, NS_RDF
 from ..crosswalks import aggregator_formats, eprints, omeka
 from ..crosswalks.dublin_core.names import parse_heading
 from ..crosswalks.dublin_core.xml_values import values_in
@@ -19,7 +19,7 @@ from .file_context import FileContext, Records
 from .stream import Stream
 from .xml_records import Element, RawRecord, scan
 
-_DUBLIN_CORE_ROOTS = ("dc", "qualifieddc", "simpledc", "qdc", "oai_dc")
+_DUBLIN_CORE_ROOTS = ("dc", "qualifieddc", "simpledc", "qdc", "oai_dc", "dim")
 _EMBEDDED_FILE = re.compile(r"<data\s+encoding=.base64.\s*>")
 
 
@@ -31,7 +31,7 @@ class _Fields:
     why_not_public: Callable[[Element], str] = lambda record: ""
 
 
-_DUBLIN_CORE = _Fields(("recordID", "recordId", "id"))
+_DUBLIN_CORE = _Fields(("recordID", "recordId", "id", f"@{{{NS_RDF}}}about"))
 _FIELDS = {
     "mods": _Fields(("recordInfo/recordIdentifier",)),
     "oai_dc": _DUBLIN_CORE,

@@ -16,7 +16,7 @@ from ..formats.containers import container
 from ..formats.fingerprints import fingerprint
 from ..formats.record_defaults import site_of
 from ..formats.registry import common_about, harvested_format, load_formats
-from ..ledger.state import State, read_state
+from ..ledger.state import FROM_FILES, State, read_state
 from ..privacy import PUBLIC_VIEW_SETTINGS, privacy_of
 from ..sets.catalog import Catalog, from_cache, hierarchy, read_sets
 from .addon import Addon
@@ -185,9 +185,11 @@ def _with_harvested(
     about = common_about(config)
     added = {
         prefix: replace(harvested_format(prefix, schema, namespace, config), about=about)
-        for prefix, (schema, namespace) in harvested.items()
+        for prefix, (schema, namespace, *_) in harvested.items()
         if prefix not in formats
     }
+    if all(entry[2:] == [FROM_FILES] for entry in harvested.values()):
+        return {**formats, **added}  # an about container would make each page read its records
     origin = partial(provenance, site=site_of(config))
     return {
         prefix: replace(each, about=(*each.about, partial(origin, namespace=each.namespace)))

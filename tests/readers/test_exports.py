@@ -141,6 +141,37 @@ def test_record_with_no_identifier_gets_a_lasting_one_and_is_reported(read):
     assert "one was made from its content" in outcome.notices[0]
 
 
+@pytest.mark.parametrize(
+    ("xml", "number"),
+    [
+        (
+            '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" {dc}>'
+            '<rdf:Description rdf:about="urn:a:1"><dc:title>A</dc:title>'
+            "</rdf:Description></rdf:RDF>",
+            "urn:a:1",
+        ),
+        (
+            '<dim><field mdschema="dc" element="title">A</field>'
+            '<field element="identifier" qualifier="uri">http://hdl.handle.net/1/2</field></dim>',
+            "1/2",
+        ),
+        (
+            "<searchRetrieveResponse><records><record><recordData><mods><identifier>7</identifier>"
+            "<titleInfo><title>A</title></titleInfo></mods></recordData></record></records>"
+            "</searchRetrieveResponse>",
+            "7",
+        ),
+        (
+            "<collection {dc}><item><id>7</id><dc:title>A</dc:title></item></collection>",
+            "7",
+        ),
+    ],
+)
+def test_records_are_found_inside_other_elements(read, xml, number):
+    outcome = read(xml.format(dc='xmlns:dc="http://purl.org/dc/elements/1.1/"'))
+    assert (outcome.numbers, outcome.whole[0]["title"]) == ([number], "A")
+
+
 def test_bad_record_costs_no_other(read):
     outcome = read(sample("mods.xml").replace(b"</note>", b"</not>", 1))
     assert outcome.numbers == ["B-78"]

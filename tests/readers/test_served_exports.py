@@ -3,6 +3,7 @@
 import pytest
 from lxml import etree
 
+from invenio_oaiserver.core.namespaces import NS_MODS
 from tests.support.reading import SAMPLES
 from tests.support.site import PREFIX
 from tests.support.standalone import Home
@@ -61,3 +62,18 @@ def test_record_that_stops_being_public_gets_a_deleted_header(home, tmp_path):
     later.write_text((SAMPLES / "eprints.xml").read_text().replace(">archive<", ">deletion<"))
     assert "not served, as it is retired" in home.run("import", later).output
     assert 'status="deleted"' in served(home, "1001", "oai_dc")
+
+
+def test_format_of_a_file_is_offered_and_only_harvested_records_get_provenance(tmp_path):
+    home = Home(tmp_path / "home")
+    home.run("import", SAMPLES / "mods.xml")
+    assert "North wall" in served(home, "1001", "mods")
+    xml = (SAMPLES / "mods.xml").read_text().replace("<mods>", f'<mods xmlns="{NS_MODS}">')
+    (tmp_path / "response").write_text(
+        "<OAI-PMH><responseDate>2020-01-02</responseDate><request>https://a.example</request>"
+        f"<record><header><identifier>{PREFIX}h</identifier><datestamp>2020-01-01</datestamp>"
+        f"</header><metadata>{xml[xml.index('<mods xmlns') : xml.index('</modsC')]}</metadata>"
+        "</record></OAI-PMH>"
+    )
+    home.run("import", tmp_path / "response")
+    assert ["<about>" in served(home, name, "mods") for name in ("1001", "h")] == [False, True]
