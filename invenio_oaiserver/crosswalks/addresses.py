@@ -97,7 +97,9 @@ def _links(resource: Resource) -> Iterator[Link]:
             yield link if address == link.url else Link(address, link.kind, "", "", link.media_type)
     for each in resource.identifiers:
         text = each.written or each.value
+        if each.scheme == "doi":  # it may lead to a publisher's page, and not to this site's
+            continue
         if text[:4].lower() == "http" and all(text != link.url for link in resource.links):
-            is_file = each.scheme not in ("doi", "handle") and media_type_of(text)
+            is_file = each.scheme != "handle" and media_type_of(text)
             if address := web_address(text):
                 yield Link(address, LinkKind.FILE if is_file else LinkKind.PAGE)

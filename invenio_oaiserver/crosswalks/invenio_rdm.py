@@ -15,7 +15,7 @@ from .datacite import terms
 from .datacite.agents import read_roles
 from .datacite.related import relation_of
 from .elements import tidy, unique
-from .vocabularies.dates import date_of, iso_date
+from .vocabularies.dates import date_of, embargo_end
 from .vocabularies.identifiers import identifier_of, uri_of
 from .vocabularies.languages import language_tag
 from .vocabularies.markup import plain_text
@@ -84,7 +84,7 @@ def read(json: Json, site_url: str = "") -> r.Resource:
         types=unique(_types(_at(metadata, "resource_type"))),
         rights=unique(_rights(metadata)),
         access=access,
-        embargo_end=iso_date(_text(json, "access.embargo.until")) if is_embargoed else "",
+        embargo_end=embargo_end(_text(json, "access.embargo.until")) if is_embargoed else "",
         publishers=(r.Publisher(publisher),) if publisher else (),
         languages=unique(_text(each, "id") for each in _list(metadata, "languages")),
         extents=tuple(map(r.Text, unique(map(_text, _list(metadata, "sizes"))))),
@@ -246,7 +246,7 @@ def _types(json: Any) -> Iterator[r.ResourceType]:
     if own == "other" or not known.datacite:
         known = broad
     coar = "c_efa0" if own == "peerreview" else known.coar or broad.coar or "c_1843"
-    yield replace(known, value=_text(json, "title") or known.value, coar=coar)
+    yield replace(known, value=_text(json, "title") or known.datacite or name, coar=coar)
 
 
 def _rights(metadata: Any) -> Iterator[r.Rights]:

@@ -15,7 +15,7 @@ from ..crosswalks.originals import STANDARDS
 from ..crosswalks.validity import make_valid
 from . import stored_whole
 from .events import Incoming
-from .file_context import FileContext, Records
+from .file_context import BadRecordError, FileContext, Records
 from .stream import Stream
 from .xml_records import Element, RawRecord, scan
 
@@ -100,6 +100,8 @@ def _has_type(element: Element, kind: str) -> bool:
 def _record(raw: RawRecord, standard: str, context: FileContext) -> Incoming:
     record = raw.parse(context)
     standard = standard_of(record) or standard
+    if standard == "edm" and (count := len(record.findall("{*}ProvidedCHO"))) > 1:
+        raise BadRecordError(f"it describes {count} objects; export one rdf:RDF for each")
     fields = _FIELDS.get(standard, _Fields())
     if id_field := context.options.id_field:
         number = named_value(record, id_field)

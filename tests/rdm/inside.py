@@ -85,12 +85,20 @@ class Actions:
             files.commit_file(self.owner, draft.id, key)
         return self.records.publish(self.owner, draft.id).id
 
-    def set_access(self, recid, access, files=None, embargo=None):
+    def set_access(self, recid, access, files=None, embargo=None, reason=None):
         data = self.records.edit(self.owner, recid).to_dict()
         data["access"].update(record=access, files=files or access)
-        data["access"]["embargo"] = {"active": bool(embargo), "until": embargo}
+        data["access"]["embargo"] = {"active": bool(embargo), "until": embargo, "reason": reason}
         self.records.update_draft(self.owner, recid, data)
         self.records.publish(self.owner, recid)
+
+    def annotate(self, recid, metadata, internal_note):
+        """Only an administrator may write internal notes."""
+        data = self.records.edit(system, recid).to_dict()
+        data["metadata"].update(metadata)
+        data["internal_notes"] = [{"note": internal_note}]
+        assert not self.records.update_draft(system, recid, data).errors
+        assert self.records.publish(system, recid)._record["internal_notes"]
 
     def lift_embargo(self, recid):
         """What RDM's nightly task does once the date has passed."""

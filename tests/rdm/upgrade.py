@@ -13,6 +13,7 @@ from lxml import etree
 
 from tests.rdm.checks import FORMATS, UPKEEP, check, check_same, failures, served
 from tests.rdm.instance import OUR_EARLIER_RELEASE, new_instance, set_up_empty
+from tests.rdm.openaire import check_openaire
 from tests.rdm.stored_output import check_stored_output, serializer_calls
 from tests.support.search import Mirror
 from tests.support.site import PREFIX, nodes
@@ -183,6 +184,7 @@ def main():
             found = [status[key] for key in ("records", "deleted", "sets", "pending", "problems")]
             check("status: 9 records, 3 deleted, 5 sets, nothing amiss", found, [9, 3, 5, 0, []])
             check_stored_output(site, act)
+            check_openaire(site, act)
             ours = served(site)
             sets = {each.name: each.sets for each in site.harvest() if not each.deleted}
 

@@ -12,10 +12,20 @@ from invenio_oaiserver.core.namespaces import (
     NS_PROVENANCE,
 )
 from invenio_oaiserver.core.xmltext import parse
+from invenio_oaiserver.crosswalks.content_models.prefixes import NAMESPACES
+from invenio_oaiserver.formats.extras import EXTRA_FORMATS
 from invenio_oaiserver.formats.registry import load_formats
 
 FORMATS = load_formats({"OAISERVER_EXTRA_FORMATS": ["mods", "datacite", "oai_datacite"]})
 NAMES = {"dc": NS_DC, "m": NS_MARC, "mods": NS_MODS, "d": NS_DATACITE, "p": NS_PROVENANCE}
+NAMES |= {name: NAMESPACES[name] for name in ("dcterms", "edm", "oaire", "ore", "rdf")}
+DEFAULTS = {
+    "accessRights": "open access",
+    "rights": "http://rightsstatements.org/vocab/InC/1.0/",
+    "dataProvider": "Town Library",
+    "provider": "County Hub",
+    "link": "https://example.org/r/{id}",
+}
 LEADER = "00000nam a2200000 i 4500"
 
 
@@ -35,6 +45,12 @@ def source(document):
 
 def render(prefix, document):
     return FORMATS[prefix].render(source(document))
+
+
+def all_formats(**defaults):
+    """Load every built-in format, for a site with these defaults."""
+    extras = list(EXTRA_FORMATS)
+    return load_formats({"OAISERVER_EXTRA_FORMATS": extras, "OAISERVER_RECORD_DEFAULTS": defaults})
 
 
 def find(xml, path):

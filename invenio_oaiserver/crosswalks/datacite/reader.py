@@ -21,7 +21,7 @@ from ..elements import (
     words_of,
 )
 from ..vocabularies.access import access_of
-from ..vocabularies.dates import date_of, iso_date, year_in
+from ..vocabularies.dates import date_of, embargo_end, iso_date, year_in
 from ..vocabularies.identifiers import identifier_of
 from ..vocabularies.languages import language_tag
 from ..vocabularies.markup import plain_text, without_sorting_marks
@@ -68,7 +68,7 @@ def read(element: Element) -> r.Resource:
     year, dates = first_text(element, "publicationYear"), unique(_dates(element))
     if year and not any(date.kind is r.DateKind.ISSUED for date in dates):
         dates = (date_of(year, r.DateKind.ISSUED), *dates)
-    available = (date.iso for date in dates if date.kind is r.DateKind.AVAILABLE)
+    available = (embargo_end(date.value) for date in dates if date.kind is r.DateKind.AVAILABLE)
     descriptions = _members(element, "description")
     series = [x for x in descriptions if value_of(x, "descriptionType") == "SeriesInformation"]
     languages = texts(element, "language")

@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import resource as r
 from ..vocabularies.access import access_of
-from ..vocabularies.dates import date_of, is_time_stamp, iso_date
+from ..vocabularies.dates import date_of, embargo_end, is_time_stamp, iso_date
 from ..vocabularies.identifiers import identifier_of
 from ..vocabularies.languages import language_tag, split_codes
 from ..vocabularies.markup import plain_text, without_sorting_marks
@@ -181,7 +181,7 @@ def _date(qualifier: str, text: str, language: str) -> _Parts:
     if qualifier == "accessioned" or (qualifier == "available" and is_time_stamp(text)):
         return  # when DSpace took the item in, which says nothing about the resource
     if qualifier.startswith("embargo") or text.startswith(_EMBARGO_END):
-        if end := iso_date(text.removeprefix(_EMBARGO_END)):
+        if end := embargo_end(text.removeprefix(_EMBARGO_END)):
             yield "embargo_end", end
         else:
             yield "dates", date_of(text, r.DateKind.OTHER)

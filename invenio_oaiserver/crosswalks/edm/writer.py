@@ -10,6 +10,7 @@ from ..addresses import files_of, page_of, thumbnail_of, web_address
 from ..content_models.values import is_uri
 from ..elements import attribute, leaf, tidy, xml_lang
 from ..qualified_dc.writer import description_terms
+from ..vocabularies.access import access_of
 from ..vocabularies.languages import language_tag
 from ..vocabularies.rights import standard_uri, uri_in
 from ..vocabularies.types import type_of
@@ -155,6 +156,9 @@ def _description(resource: r.Resource) -> Iterator[str]:
             yield leaf("dc:rights", each.value, xml_lang(each.language))
         if not chosen or standard_uri(each.uri) != chosen:
             yield leaf("dc:rights", each.uri)
+    level = resource.access
+    if level and all(access_of(each.value) is not level for each in resource.rights):
+        yield leaf("dc:rights", level.value, xml_lang("en"))
 
 
 def _link(name: str, address: str) -> str:

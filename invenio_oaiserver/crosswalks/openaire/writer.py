@@ -12,10 +12,10 @@ from ..datacite.agents import creators_of
 from ..datacite.related import identifier_type
 from ..elements import attribute, branch, leaf, tidy, uri_attribute, xml_lang
 from ..vocabularies.access import ACCESS_TERMS, COAR_ACCESS
-from ..vocabularies.dates import iso_date, publication_date, publication_year
+from ..vocabularies.dates import embargo_end, publication_date, publication_year
 from ..vocabularies.identifiers import uri_of
 from ..vocabularies.languages import three_letter_code
-from ..vocabularies.rights import uri_in
+from ..vocabularies.rights import label_of, uri_in
 from . import schema
 from .terms import COAR_TYPE, COAR_VERSION, coar_type, version_of
 
@@ -80,7 +80,9 @@ def _required(resource: r.Resource) -> dict[str, str]:
         ),
     }
     if level is r.Access.EMBARGOED:
-        ends = (each.iso for each in resource.dates if each.kind is r.DateKind.AVAILABLE)
+        ends = (
+            embargo_end(each.value) for each in resource.dates if each.kind is r.DateKind.AVAILABLE
+        )
         required[_EMBARGO] = _date("Available", _day(resource.embargo_end or max(ends, default="")))
     return required
 
@@ -157,7 +159,7 @@ def _contributors(resource: r.Resource) -> Iterator[str]:
 def _day(iso: str) -> str:
     """A date without its time; of a span, its start."""
     found = _DAY.match(iso)
-    return found[0] if found and iso_date(found[0]) else ""
+    return found[0] if found and embargo_end(found[0]) else ""
 
 
 def _date(kind: str, day: str) -> str:
@@ -263,10 +265,14 @@ def _licence(resource: r.Resource) -> str:
         key=lambda x: ("creativecommons" not in uri_in(x), not x.uri, kinds.index(x.kind)),
     )
     # DSpace gives a licence's name and its address as two values.
-    names = [each.value for each in rights if each.value]
+    names = [each.value for each in rights if each.value and not each.uri]
     name = best.value or (names[0] if len(rights) == 2 and names else "")
     address = web_address(best.uri) or uri_in(best)
-    return leaf("oaire:licenseCondition", name or best.uri, attribute("uri", address))
+    return leaf(
+        "oaire:licenseCondition",
+        name or label_of(uri_in(best)) or best.uri,
+        attribute("uri", address),
+    )
 
 
 def _version(resource: r.Resource) -> str:

@@ -1,6 +1,6 @@
 """From ``oai_qdc`` to a ``Resource``, and what DCMI's schemas allow in it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 from ...core.namespaces import NS_DC, NS_DCTERMS, NS_EDM, NS_XSI, SCHEMA_LOCATION, XML_LANG
@@ -66,12 +66,14 @@ def read(root: Element) -> r.Resource:
     )
 
 
-def _split(value: Value) -> Iterator[Value]:
-    if value.name.startswith(_JOINED) and "=" not in value.text and "&" not in value.text:
-        for part in f"{value.text} ".split("; "):
-            yield value._replace(text=part.strip())
-    else:  # DCMI's Point and Period, and HTML's entities, have semicolons of their own
-        yield value
+def _split(value: Value) -> list[Value]:
+    if ";" not in value.text or "=" in value.text or "&" in value.text:
+        return [value]  # DCMI's Point and Period, and HTML's entities, have semicolons of their own
+    parts = [part.strip() for part in f"{value.text} ".split("; ") if part.strip()]
+    are_media_types = value.name == "format" and all("/" in part for part in parts)
+    if len(parts) == 1 or are_media_types or value.name.startswith(_JOINED):
+        return [value._replace(text=part) for part in parts]
+    return [value]
 
 
 def is_valid(root: Element) -> bool:

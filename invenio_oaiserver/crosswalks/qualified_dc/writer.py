@@ -48,7 +48,7 @@ _RIGHTS = {
     r.RightsKind.HOLDER: "dcterms:rightsHolder",
 }
 _IN_ENGLISH = frozenset({"lcsh", "lcshac", "fast", "mesh", "lcgft"})
-_NUMBER = re.compile(r"[\d.]+")
+_NUMBER = re.compile(r"v?\d[\d.]*")
 
 
 def write(resource: r.Resource) -> bytes:
@@ -87,7 +87,7 @@ def description_terms(resource: r.Resource) -> list[Term]:
             name = _DESCRIPTIONS.get(note.kind) or _NOTES.get(note.label, "dc:description")
             terms.append((name, note.value, note.language))
     if version := resource.version:
-        words = f"Version {version}" if _NUMBER.fullmatch(version) else version
+        words = f"Version {version.lstrip('v')}" if _NUMBER.fullmatch(version) else version
         terms.append(("dc:description", words, ""))
     terms += [("dc:publisher", each.name, each.language) for each in resource.publishers]
     terms += _dates(resource)

@@ -61,6 +61,12 @@ def iso_date(text: str) -> str:
     return ""
 
 
+def embargo_end(text: str) -> str:
+    """As ``iso_date``, but a year far ahead is Gregorian: it stands for "until further notice"."""
+    is_day = _ISO.fullmatch(text := text.strip()) and "/" not in text and _exists(text)
+    return text if is_day else iso_date(text)
+
+
 def is_time_stamp(text: str) -> bool:
     """Whether a date has a time of day, as those do that a repository writes by itself."""
     try:

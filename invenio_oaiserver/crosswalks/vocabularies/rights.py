@@ -5,10 +5,21 @@ from functools import lru_cache
 
 from ..resource import Rights, RightsKind
 
-STATEMENTS = (
-    *("InC", "InC-OW-EU", "InC-EDU", "InC-NC", "InC-RUU", "NoC-CR", "NoC-NC", "NoC-OKLR"),
-    *("NoC-US", "CNE", "UND", "NKC"),
-)
+STATEMENTS = {
+    "InC": "In Copyright",
+    "InC-OW-EU": "In Copyright - EU Orphan Work",
+    "InC-EDU": "In Copyright - Educational Use Permitted",
+    "InC-NC": "In Copyright - Non-Commercial Use Permitted",
+    "InC-RUU": "In Copyright - Rights-holder(s) Unlocatable or Unidentifiable",
+    "NoC-CR": "No Copyright - Contractual Restrictions",
+    "NoC-NC": "No Copyright - Non-Commercial Use Only",
+    "NoC-OKLR": "No Copyright - Other Known Legal Restrictions",
+    "NoC-US": "No Copyright - United States",
+    "CNE": "Copyright Not Evaluated",
+    "UND": "Copyright Undetermined",
+    "NKC": "No Known Copyright",
+}
+_TOOLS = {"zero": "CC0 1.0", "mark": "Public Domain Mark 1.0"}
 _STATEMENTS = {name.lower(): name for name in STATEMENTS}
 
 _LICENCE = r"by(?:-nc)?(?:-sa|-nd)?"
@@ -46,7 +57,20 @@ def standard_uri(text: str) -> str:
 
 
 def uri_in(rights: Rights) -> str:
-    """The standard URI that some rights name, unless their words are about the metadata."""
+    """The standard URI that some rights give, also as an exact name such as ``CC BY 4.0``.
+
+    Words about the metadata give none, as they say nothing of the resource.
+    """
     if rights.kind is RightsKind.HOLDER or "metadata" in rights.value.lower():
         return ""
-    return standard_uri(rights.uri) or standard_uri(rights.value)
+    if rights.uri:
+        return standard_uri(rights.uri)
+    return standard_uri(rights.value) or licence_uri("-".join(rights.value.split()))
+
+
+def label_of(uri: str) -> str:
+    """The short name of what a standard URI stands for, such as ``CC BY 4.0``."""
+    if not uri:
+        return ""
+    name, *rest = uri.split("/")[4:]
+    return STATEMENTS.get(name) or _TOOLS.get(name) or " ".join(["CC", name, *rest]).upper().strip()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ...resource import Access, Description, DescriptionKind, Funding, Rights, RightsKind
 from ...vocabularies.access import access_of
-from ...vocabularies.dates import iso_date
+from ...vocabularies.dates import embargo_end
 from ..tables import NOTES
 from .fields import Field, Record, shown
 from .publication import date_in_note
@@ -76,7 +76,7 @@ def access(record: Record) -> tuple[Access | None, str]:
     levels = [access_of(text) or _STAR.get(text.lower().rstrip(".")) for text in terms]
     levels += [_STATUS.get(link.first("7")) for link in record.groups["link"] if link.ind2 in "01 "]
     days = (text.rstrip(".") for field in fields for text in field.all("g"))
-    ends = (iso_date(re.sub(r"\A(\d{4})(\d\d)(\d\d)\Z", r"\1-\2-\3", day)) for day in days)
+    ends = (embargo_end(re.sub(r"\A(\d{4})(\d\d)(\d\d)\Z", r"\1-\2-\3", day)) for day in days)
     return next(filter(None, levels), None), next(filter(None, ends), "")
 
 
