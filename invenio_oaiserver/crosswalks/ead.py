@@ -60,6 +60,7 @@ _INLINE = frozenset(
     (*_SUBJECTS, "abbr", "date", "emph", "expan", "extref", "foreign", "num", "quote", "ref")
 ) | {"unitdate", "withheld"}
 _NOT_TEXT = frozenset(("head", "address", "descriptivenote"))
+_DONORS = ("donor", "source")  # the second is ArchivesSpace's word
 _RELATOR_CODE = re.compile(r"\(([a-z]{3})\)$")  # the Archivists' Toolkit writes "Donor (dnr)"
 
 
@@ -71,10 +72,10 @@ def is_internal(element: Element) -> bool:
 def without_internal(element: Element) -> Element:
     """A copy without what is for staff only. The text that follows such an element stays."""
     copy = deepcopy(element)
-    for each in copy.iterdescendants("*"):
-        if is_internal(each):
-            each.clear(keep_tail=True)
-            each.tag = "withheld"
+    # Listed first: lxml's iterator ends early if the element that it has in view is removed.
+    for each in list(filter(is_internal, copy.iterdescendants("*"))):
+        each.clear(keep_tail=True)
+        each.tag = "withheld"
     return copy
 
 
@@ -178,17 +179,22 @@ def _is_agent(access_point: Element) -> bool:
     return any(role.term.lower() not in ("subject", "depicted") for role in roles)
 
 
+def _is_donor(name: Element) -> bool:
+    """Who gave the papers is part of their acquisition, which is not read."""
+    return any(role.term.lower() in _DONORS for role in _roles(name))
+
+
 def _agents(parts: list[Element]) -> Iterator[r.Agent | None]:
     named = set()
     for origination in find(parts[0], "did/origination"):
-        # ArchivesSpace labels a donor as the source.
-        is_creator = value_of(origination, "label").lower() not in ("source", "subject")
+        label = value_of(origination, "label").lower().strip(": ")
         names = [each for each in origination.findall("*") if name_of(each) in _NAMES]
         for each in names or [origination]:
             named.add(_heading(each))
-            yield _agent(each, is_creator)
+            if label not in _DONORS and not _is_donor(each):
+                yield _agent(each, is_creator=label != "subject")
     for each in filter(_is_agent, _access_points(parts)):
-        if _heading(each) not in named:
+        if _heading(each) not in named and not _is_donor(each):
             yield _agent(each, any(map(is_creator_role, _roles(each))))
 
 

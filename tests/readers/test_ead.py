@@ -1,7 +1,11 @@
+from random import Random
+
 import pytest
+from lxml import etree
 
 from invenio_oaiserver.crosswalks import resource as r
 from invenio_oaiserver.crosswalks.documents import resource_of
+from invenio_oaiserver.privacy import privacy_of
 from tests.support.reading import sample
 
 EAD = sample("ead.xml").decode()
@@ -91,3 +95,41 @@ def test_damaged_finding_aid_keeps_the_components_before_the_fault(read, damage,
     outcome = read(damage(finding_aid(component("a"), component("b"))))
     assert [document["title"] for document in outcome.documents] == ["a"]
     assert said in outcome.broken
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_text_of_an_internal_element_is_in_a_public_view(read, seed):
+    notes = "".join(
+        f"<{name}><head>x</head><p>x <persname>x</persname> x</p><p>x</p></{name}>"
+        for name in ("bioghist", "scopecontent", "odd", "userestrict", "accessrestrict")
+    )
+    names = "<controlaccess><subject>x</subject><persname><part>x</part></persname></controlaccess>"
+    unit = f"<did><unittitle>x</unittitle><unitid>x</unitid></did>{notes}{names}"
+    unit += f"<descgrp>{notes}</descgrp>"
+    root = etree.fromstring(
+        f"<ead><archdesc>{unit}<dsc><c>{unit}<c>{unit}</c></c></dsc></archdesc></ead>"
+    )
+    random = Random(seed)
+    for element in random.sample(root.findall("archdesc//*"), 12):
+        element.set("audience", "internal")
+    for element in root.xpath("//*[@audience]/descendant-or-self::*"):
+        element.text = element.text and "SECRET"
+        for child in element:
+            child.tail = child.tail and "SECRET"
+    records = read(etree.tostring(root)).records
+    served = [
+        (x.control_number, privacy_of({}).public(x.document)) for x in records if not x.deleted
+    ]
+    assert len(records) == 3
+    assert "SECRET" not in repr(served)
+
+
+def test_donors_are_not_served(read):
+    names = """
+        <origination label="source"><persname>SECRET</persname></origination>
+        <origination><persname role="dnr">SECRET 2</persname><persname>Lind</persname></origination>
+    """
+    access = '<controlaccess><persname role="Donor (dnr)">SECRET 3</persname></controlaccess></c>'
+    document = read(finding_aid(component("a", names).replace("</c>", access))).whole[1]
+    assert document["creator"] == ["Lind"]
+    assert "SECRET" not in repr(privacy_of({}).public(document))
