@@ -1,6 +1,7 @@
 """Each reader's memory and time as a file grows, and imports of other types beside MARC's."""
 
 import csv
+import os
 import re
 import shutil
 import subprocess
@@ -135,8 +136,11 @@ FILE_TYPES: dict[str, Write] = {
 
 
 def growth(bench: Bench) -> Iterator[Figure]:
+    """Read each type, or those that ``BENCHMARK_FILE_TYPES`` names, as in ``MODS,EAD``."""
     few, many = bench.size(10_000), bench.size(100_000)
-    for name, write in FILE_TYPES.items():
+    wanted = os.environ.get("BENCHMARK_FILE_TYPES")
+    for name in wanted.split(",") if wanted else FILE_TYPES:
+        write = FILE_TYPES[name]
         (short, small), (long, large) = (_measure(bench, write, count) for count in (few, many))
         what, beside = f"Reading {many:,} records, {name}", f"{few:,} records"
         yield Ratio(what, long, beside, short, 1.2 * many / few)

@@ -9,7 +9,7 @@ from ..crosswalks.dublin_core import stored
 from ..crosswalks.dublin_core.names import ELEMENTS, Value, element_of, parse_heading
 from ..crosswalks.dublin_core.write import values
 from ..crosswalks.resource_json import from_json
-from .dspace import PROVENANCE, without_workflow
+from .dspace import PROVENANCE, has_sign_of_workflow, without_workflow
 from .resource_names import NAMED_FIELDS, WHOLE_FIELDS, names_of
 from .rules import not_a_field
 
@@ -36,6 +36,11 @@ class DublinCoreFilter:
         """A document without its private values, and how many were dropped or cut."""
         if RESOURCE_KEY in document:
             return self._public_resource(document)
+        if not self.has_other_rules:
+            text = repr([document.get(name) for name in (*ELEMENTS, stored.KEY)])
+            # repr() spells a line end or a no-break space with a backslash, which hides it.
+            if not (PROVENANCE in text or "\\" in text or has_sign_of_workflow(text)):
+                return document, 0
         if isinstance(document.get(stored.KEY), list):
             kept, count = self._public_values(stored.values_in(document))
             return (
