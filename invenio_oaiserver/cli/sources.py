@@ -124,11 +124,12 @@ def run(names: tuple[str, ...], due: bool, **once: Any) -> None:
 def edit(name: str, **given: Any) -> None:
     """Change a source's paths or options, for its next run. An empty value removes an option."""
     from ..imports.actions import edit_source
+    from .import_report import TerminalReporter
 
     if all(value in (None, ()) for value in given.values()):
         raise click.UsageError("Give new paths, a URL or an option.")
     with opened() as state:
-        edit_source(state.backend, name, given)
+        edit_source(state.backend, name, given, TerminalReporter())
     click.echo(f"Changed the source {name}. Its records change at its next run.")
 
 

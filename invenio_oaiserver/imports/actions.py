@@ -49,6 +49,8 @@ def import_records(
         earlier = found.source if (found := sources.find_source(name)) else None
         source = (earlier or Source(name)).changed(given)
         source.check(backend)
+        for warning in source.warnings_after(earlier) if earlier else ():
+            reporter.say(warning)
         if source.options.dry_run:
             return _read(backend, source, reporter)
         sources.save_source(source)
@@ -87,14 +89,16 @@ def run_if_due(backend: Backend, name: str, reporter: Reporter) -> Summary | Non
     return None
 
 
-def edit_source(backend: Backend, name: str, given: Mapping[str, Any]) -> Source:
+def edit_source(backend: Backend, name: str, given: Mapping[str, Any], reporter: Reporter) -> None:
     """Change what a source remembers. Its records change at its next run."""
     with sources.locked(name):
-        source = sources.get_source(name).source.changed(given)
+        earlier = sources.get_source(name).source
+        source = earlier.changed(given)
         source.check(backend)
         sources.save_source(source)
         db.session.commit()
-    return source
+    for warning in source.warnings_after(earlier):
+        reporter.say(warning)
 
 
 def remove_source(backend: Backend, name: str, with_records: bool = False) -> int:
@@ -129,6 +133,13 @@ def _run(backend: Backend, source: Source, reporter: Reporter) -> Summary:
             is_plain = isinstance(error, OAIServerError)
             _note_end(source.name, str(error) if is_plain else describe(error), result=None)
         raise
+    if (prefix := source.options.id_prefix) and (
+        old := sources.record_outside(source.name, prefix)
+    ):
+        reporter.say(
+            f"Warning: the source {source.name!r} also serves records from before it had the prefix"
+            f" {prefix}, such as {old}. A run with --full --allow-deletions deletes them."
+        )
     success = {} if summary.failure else {"last_success": began}
     _note_end(source.name, summary.problem, result=str(summary), **success)
     return summary

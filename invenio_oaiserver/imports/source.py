@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Mapping
+import shlex
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Self
 
@@ -19,6 +20,7 @@ STANDARD_INPUT = "-"
 _NAME = re.compile(rf"[A-Za-z0-9][A-Za-z0-9._-]{{0,{MAX_SOURCE_NAME_LENGTH - 1}}}")
 _URL = re.compile(r"https?://", re.IGNORECASE)
 _UNITS = {"w": 7 * 86400, "d": 86400, "h": 3600, "m": 60, "s": 1}
+_REPEATABLE = ("skip", "map", "add", "split")
 _FOR_ONE_RUN = ("dry_run", "allow_deletions", "adopt")
 
 
@@ -65,6 +67,23 @@ class Source:
             raise OAIServerError("--every and --adopt need --source NAME.")
         if self.every and STANDARD_INPUT in self.locations:
             raise OAIServerError("Standard input cannot be read on a schedule; name a file.")
+
+    def warnings_after(self, earlier: "Source") -> Iterator[str]:
+        """Yield the consequences of a changed definition that are easy to overlook."""
+        for option in _REPEATABLE:
+            now, before = (getattr(each.reading, f"{option}s") for each in (self, earlier))
+            if dropped := [f"--{option} {shlex.quote(text)}" for text in before if text not in now]:
+                effect = ", so such rows become public" if option == "skip" else ""
+                yield (
+                    f"Warning: the source {self.name!r} no longer has {' '.join(dropped)}{effect}."
+                    f" To keep a remembered --{option}, give it again beside the new ones."
+                )
+        is_same_prefix = self.options.id_prefix == earlier.options.id_prefix
+        if not is_same_prefix or self.reading.id_field != earlier.reading.id_field:
+            yield (
+                f"Warning: the records of {self.name!r} get new identifiers, and are served twice"
+                f" until `oaiserver sources run {self.name} --full --allow-deletions`."
+            )
 
     def to_json(self) -> dict[str, Any]:
         """Give what a named source remembers."""

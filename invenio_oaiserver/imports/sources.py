@@ -97,6 +97,16 @@ def count_records(name: str) -> int:
     return int(execute(query.where(owned.c.source == name, ~item.c.deleted)).scalar_one())
 
 
+def record_outside(name: str, prefix: str) -> str | None:
+    """Give the identifier of a served record of a source that lacks a prefix, if there is one."""
+    owned = tables.source_record.c
+    query = sa.select(owned.identifier).join(item, item.c.identifier == owned.identifier)
+    lacks_prefix = sa.func.substr(owned.identifier, 1, len(prefix)) != prefix
+    query = query.where(owned.source == name, lacks_prefix, ~item.c.deleted).limit(1)
+    found: str | None = execute(query).scalar()
+    return found
+
+
 def due_sources() -> list[str]:
     """Give the names of the sources that should start now, the longest overdue first."""
     due = [state for state in list_sources() if state.is_due() and not state.is_running()]

@@ -189,3 +189,24 @@ def test_mapping_is_remembered_and_a_row_follows_its_cells(home, tmp_path):
     home.run("sources", "run", "s", "--full")
     assert (home.record("1").sets, home.deleted()) == (attic, ["2"])
     assert "--map Inv=id --map Name=title" in shown(home, "s")["Options"]
+
+
+def test_remembered_value_that_is_dropped_is_named(home, tmp_path):
+    file = tmp_path / "rows.csv"
+    file.write_text("id,title,State\n1,Vase,ok\n2,Bowl,in work\n3,Cup,lost\n")
+    home.run("import", file, "--source", "s", "--skip", "State=in work")
+    both = ["--skip", "State=in work", "--skip", "State=lost"]
+    assert home.run("sources", "edit", "s", *both).stderr == ""
+    warning = home.run("sources", "edit", "s", *both[2:]).stderr
+    assert "no longer has --skip 'State=in work', so such rows become public" in warning
+    warning = home.run("import", file, "--source", "s", *both[:2]).stderr
+    assert "no longer has --skip State=lost" in warning
+
+
+def test_records_under_an_earlier_prefix_are_warned_of_until_they_are_deleted(any_home, marcxml):
+    home = any_home
+    home.run("import", marcxml("1"), "--source", "s")
+    assert "served twice" in home.run("sources", "edit", "s", "--id-prefix", "x:").stderr
+    assert f"such as {PREFIX}1." in home.run("sources", "run", "s").stderr
+    assert home.run("sources", "run", "s", "--full", "--allow-deletions").stderr == ""
+    assert home.names() == ["x:1"]
