@@ -28,12 +28,19 @@ _SIGN = re.compile(
     r"(?:Submitted|Rejected|Edited|Approved|Deposited)\s+(?:by|for)\s"
     r"|Item (?:withdrawn|reinstated|moved|was)|DSpace on|Bitstream added"
 )
+_SIGN_WORDS = (
+    *("Submitted", "Rejected", "Edited", "Approved", "Deposited", "Item ", "DSpace", "Bitstream"),
+)
 
 
 def has_sign_of_workflow(text: str) -> bool:
     """Whether a text has words that those sentences start with."""
     is_worth_a_search = " by" in text or " on" in text or "\xa0" in text
-    return is_worth_a_search and _SIGN.search(text) is not None
+    return (
+        is_worth_a_search
+        and any(word in text for word in _SIGN_WORDS)  # many times as fast as the pattern
+        and _SIGN.search(text) is not None
+    )
 
 
 def without_workflow(text: str) -> str:
