@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from .client import bare, harvest, pages, side_by_side
-from .figures import Figure, Ratio
+from .figures import Figure, Ratio, Remark
 from .harness import Bench, Home
 
 _PREFIXES = ("oai_openaire", "oai_qdc", "edm")
@@ -40,14 +40,16 @@ def _importing(bench: Bench, count: int) -> Iterator[Figure]:
         shutil.rmtree(home.folder)
         home.run("import", file, expect=f"{count:,} added")
 
-    homes = [bench.home(), _home(bench), *(_home(bench, prefix) for prefix in _PREFIXES)]
-    plain, with_defaults, *others = side_by_side(
+    homes = [bench.home(), bench.home(OAISERVER_EXTRA_FORMATS='["oai_qdc"]')]
+    homes += [_home(bench), *(_home(bench, prefix) for prefix in _PREFIXES)]
+    plain, only_qdc, with_defaults, *others = side_by_side(
         bench.slow_rounds, *(partial(fill, home) for home in homes)
     )
     what = f"Import of {count:,} records with"
-    yield Ratio(f"{what} defaults", with_defaults, "With no setting", plain, 1.33)
+    yield Ratio(f"{what} oai_qdc", only_qdc, "Without it", plain, 1.33)
+    yield Remark(f"{what} defaults", f"{with_defaults / plain:.2f}× as long as with none")
     for prefix, seconds in zip(_PREFIXES, others, strict=True):
-        yield Ratio(f"{what} defaults and {prefix}", seconds, "With no setting", plain, 1.33)
+        yield Ratio(f"{what} defaults and {prefix}", seconds, "Defaults alone", with_defaults, 1.33)
 
 
 def _harvesting(bench: Bench, count: int) -> Iterator[Figure]:

@@ -107,7 +107,7 @@ def _show_lacking(items: Iterable["Lacking"], prefix: str, as_json: bool) -> Non
     count, causes = 0, Counter[str]()
     for each in items:
         count += 1
-        causes.update(each.missing)
+        causes.update(cause.partition(" (")[0] for cause in each.missing)  # less its own value
         words = f"lacks {'; '.join(each.missing)}" if each.missing else "has no such form"
         click.echo(json.dumps(asdict(each)) if as_json else plain(f"{each.identifier} {words}"))
     if not as_json:

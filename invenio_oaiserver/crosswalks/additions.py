@@ -1,5 +1,6 @@
 """Values that a record lacks and a site supplies: an import's ``--add``, and then its defaults."""
 
+import re
 from dataclasses import dataclass, fields, replace
 from typing import Any
 from urllib.parse import quote
@@ -12,6 +13,17 @@ NOTHING = Resource()
 
 _FIELDS = tuple(each.name for each in fields(Resource))
 _TERMS_OF_USE = (RightsKind.STATEMENT, RightsKind.LICENCE)
+
+# A description may be about a trade embargo or a campus, so there only whole phrases count.
+_CLOSED_BY_NOTE = re.compile(
+    r"\b(?:access (?:is )?(?:restricted|limited)|(?:restricted|closed|limited) access"
+    r"|restricted to (?:\w+ ){0,4}(?:users|campus|staff|students|members|subscribers)"
+    r"|(?:is|under) embargo|embargo(?:ed)? (?:until|till|ends))",
+    re.IGNORECASE,
+)
+_CLOSED_BY_RIGHTS = re.compile(
+    rf"\b(?:restricted|embargo|campus|subscri|log ?in\b)|{_CLOSED_BY_NOTE.pattern}", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +39,8 @@ class Defaults:
 
 def combined(resource: Resource, more: Resource) -> Resource:
     """A resource with another's values after its own. Where only one fits, its own stays."""
+    if resource is NOTHING or more is NOTHING:
+        return more if resource is NOTHING else resource
     changes: dict[str, Any] = {}
     for name in _FIELDS:
         if extra := getattr(more, name):
@@ -57,7 +71,8 @@ def defaults_for(resource: Resource, defaults: Defaults, record_id: str) -> Reso
     """
     said = {each.kind for each in resource.rights}
     found: dict[str, Any] = {}
-    if not (resource.access or resource.embargo_end or RightsKind.ACCESS in said):
+    is_said = resource.access or resource.embargo_end or RightsKind.ACCESS in said
+    if not is_said and not (defaults.access is Access.OPEN and _sounds_closed(resource)):
         found["access"] = defaults.access
     if defaults.rights and said.isdisjoint(_TERMS_OF_USE):
         is_licence = "creativecommons" in standard_uri(defaults.rights)
@@ -71,3 +86,13 @@ def defaults_for(resource: Resource, defaults: Defaults, record_id: str) -> Reso
         encoded = quote(record_id, safe="/:", errors="replace")
         found["links"] = (Link(defaults.link.replace("{id}", encoded)),)
     return Resource(**found)
+
+
+def _sounds_closed(resource: Resource) -> bool:
+    """Whether a statement or a note speaks, in English, of a restriction or an embargo."""
+    notes = " ".join([each.value for each in resource.descriptions]).lower()
+    if (
+        "access" in notes or "restricted" in notes or "embargo" in notes
+    ) and _CLOSED_BY_NOTE.search(notes):
+        return True
+    return any(_CLOSED_BY_RIGHTS.search(each.value) for each in resource.rights)

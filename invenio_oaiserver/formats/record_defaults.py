@@ -15,7 +15,7 @@ from ..crosswalks.vocabularies.rights import STATEMENTS, standard_uri
 from ..errors import SettingError
 from .last_record_cache import LastRecordCache
 
-SITE_SETTINGS = ("OAISERVER_RECORD_DEFAULTS", "SITE_UI_URL")
+SITE_SETTINGS = ("OAISERVER_RECORD_DEFAULTS", "SITE_UI_URL", "OAISERVER_ID_PREFIX")
 """The settings that complete a record. The second is Invenio's, and gives InvenioRDM's links."""
 
 _KEYS = ("accessRights", "rights", "dataProvider", "provider", "link")
@@ -27,6 +27,7 @@ class Site:
 
     defaults: Defaults | None = None
     url: str = ""
+    id_prefix: str = ""  # only if there is a default link, whose {id} is what follows it
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,11 +39,14 @@ class RecordAtSite(ExposedRecord):
 
 def site_of(config: Mapping[str, Any]) -> Site | None:
     """What some settings add to records; None if nothing. Raises SettingError for a wrong value."""
-    given, url = (config.get(name) for name in SITE_SETTINGS)
+    given, url, id_prefix = (config.get(name) for name in SITE_SETTINGS)
     try:
-        site = Site(None if given in (None, {}) else _checked(given), str(url or ""))
+        defaults = None if given in (None, {}) else _checked(given)
     except SettingError as error:
         raise SettingError(f"OAISERVER_RECORD_DEFAULTS: {error}") from error
+    site = Site(
+        defaults, str(url or ""), str(id_prefix or "") if defaults and defaults.link else ""
+    )
     return None if site == Site() else site
 
 

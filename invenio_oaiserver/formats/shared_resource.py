@@ -53,9 +53,13 @@ def _additions(record: ExposedRecord) -> Resource | None:
     document, own, more = record.document, _own_resource(record), NOTHING
     if added := document.get(stored.ADDED_KEY):
         more = new_in(read_dublin_core(stored.values_in({stored.KEY: added})), own)
-    defaults = record.site.defaults if isinstance(record, RecordAtSite) else None
-    if defaults and _describes_a_resource(document):
-        more = combined(more, defaults_for(combined(own, more), defaults, _local_id(record)))
+    if (
+        isinstance(record, RecordAtSite)
+        and record.site.defaults
+        and _describes_a_resource(document)
+    ):
+        filled = defaults_for(combined(own, more), record.site.defaults, _local_id(record))
+        more = combined(more, filled)
     return None if more == NOTHING else more
 
 
@@ -64,7 +68,10 @@ def _describes_a_resource(document: Document) -> bool:
     return not marc or str(marc.get("leader"))[6:7] not in _NOT_A_RESOURCE
 
 
-def _local_id(record: ExposedRecord) -> str:
+def _local_id(record: RecordAtSite) -> str:
     """What ``{id}`` stands for: the control number, or else the identifier's local part."""
-    number = record.document.get("control_number")
-    return str(number) if number else unquote(_REPOSITORY.sub("", record.identifier))
+    if number := record.document.get("control_number"):
+        return str(number)
+    prefix, identifier = record.site.id_prefix, record.identifier
+    is_own = prefix and identifier.startswith(prefix)
+    return unquote(identifier.removeprefix(prefix) if is_own else _REPOSITORY.sub("", identifier))

@@ -1,6 +1,7 @@
 """``OAISERVER_RECORD_DEFAULTS``, an import's ``--add``, and why an item lacks a format."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -100,6 +101,8 @@ def test_edm_that_came_without_a_data_provider_gains_it_in_its_place():
         (["rights.license", BY], DEFAULTS["rights"]),
         (["rights.accessrights", "Campus only"], "openAccess"),
         (["rights", "info:eu-repo/semantics/restrictedAccess"], "openAccess"),
+        (["rights", "Restricted to campus users"], "openAccess"),
+        (["description", "The full text is embargoed until May."], "openAccess"),
         (["date.embargo", "2999-01-01"], "openAccess"),
         (["identifier", "http://hdl.handle.net/1234/5"], "example.org/r/"),
         (["contributor.dataprovider", "Mill Museum"], "Town Library"),
@@ -126,6 +129,26 @@ def test_added_values_stand_beside_the_records_own_in_every_format(shape):
 def test_an_authority_record_gets_no_defaults():
     name = marc(field("100", "1 ", "aDarwin, Charles"), leader="00000nz  a2200000n  4500")
     assert rendered(name, "marc21") == rendered(name, "marc21", BARE)
+
+
+@pytest.mark.parametrize(
+    "own", [["rights", "No known restrictions"], ["description", "On the oil embargo of 1973."]]
+)
+def test_words_that_close_nothing_leave_room_for_the_default_access_level(own):
+    assert b"openAccess" in rendered({"_dc": [own]}, "oai_dc")
+
+
+def test_the_id_in_a_link_is_what_follows_the_sites_prefix():
+    config = {"OAISERVER_RECORD_DEFAULTS": DEFAULTS, "OAISERVER_ID_PREFIX": "oai:example.org:maps:"}
+    record = replace(source({"title": "Kiel"}), identifier="oai:example.org:maps:7")
+    xml = load_formats(config)["oai_dc"].render(record)
+    assert find(xml, "//dc:identifier") == ["https://example.org/r/7"]
+
+
+def test_the_reason_names_the_rights_that_outrank_the_default():
+    assert FILLED["edm"].missing(source(TEXT | {"rights": "Ask us"})) == [
+        "a rights URI that Europeana accepts (it has 'Ask us')"
+    ]
 
 
 def test_an_id_is_encoded_in_a_link():

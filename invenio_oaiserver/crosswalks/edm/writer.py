@@ -49,6 +49,7 @@ _HOUSEKEEPING = frozenset(
     f"dcterms:{name}"
     for name in ("available", "modified", "valid", "dateAccepted", "dateSubmitted")
 )
+_RIGHTS = "a rights URI that Europeana accepts"
 _PLACES = {r.SubjectKind.PLACE: "dcterms:spatial", r.SubjectKind.PERIOD: "dcterms:temporal"}
 
 
@@ -69,11 +70,14 @@ def missing(resource: r.Resource) -> list[str]:
         "a type that means text, image, sound, video or 3D": kind,
         "the language of its text": kind != "TEXT" or any(map(tidy, resource.languages)),
         "a link to its page or file": page_of(resource) or files_of(resource),
-        "a rights URI that Europeana accepts": _accepted_rights(resource),
+        _RIGHTS: _accepted_rights(resource),
         "a data provider": tidy(resource.holding_institution),
         "a provider": tidy(resource.provider),
     }
-    return [name for name, found in required.items() if not found]
+    terms = (r.RightsKind.STATEMENT, r.RightsKind.LICENCE)
+    own = next((each.uri or each.value for each in resource.rights if each.kind in terms), "")
+    but = f" (it has {tidy(own)[:100]!r})" if own else ""
+    return [name + (but if name == _RIGHTS else "") for name, has in required.items() if not has]
 
 
 def write(resource: r.Resource, identifier: str) -> bytes | None:

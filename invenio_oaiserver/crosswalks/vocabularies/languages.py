@@ -79,9 +79,9 @@ def marc_language(text: str) -> str:
 
 @lru_cache(maxsize=1024)
 def three_letter_code(text: str) -> str:
-    """The code of ISO 639-3 for a language (``ger`` gives ``deu``); any other text as it is."""
+    """The code of ISO 639-3 for a language (``ger`` gives ``deu``); empty if it is none."""
     language = _by_code(language_tag(text).partition("-")[0])
-    return text if language is None else str(language.alpha_3)
+    return "" if language is None else str(language.alpha_3)
 
 
 def split_codes(text: str) -> list[str]:
