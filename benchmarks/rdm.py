@@ -30,14 +30,21 @@ def texts(fetch: Fetch, prefix: str) -> dict[str, list[tuple[str, str]]]:
     }
 
 
-def compare(title: str, old: Fetch, ours: Fetch, count: int, rounds: int) -> None:
+def harvests(fetch: Fetch, prefix: str, times: int) -> None:
+    for _ in range(times):
+        harvest(fetch, f"metadataPrefix={prefix}")
+
+
+def compare(title: str, old: Fetch, ours: Fetch, count: int, rounds: int, repeats: int) -> None:
+    """In each round the old package is harvested once, and ours ``repeats`` times in a row."""
     print(f"{title}\n{'':14}{'5.1.1':>10}{'ours':>10}{'times':>8}{'target':>8}   (records/s)")
     for prefix, target in TARGETS.items():
         expected = texts(old, prefix)
         if len(expected) != count or texts(ours, prefix) != expected:
             raise RuntimeError(f"The two packages do not give the same {count} records as {prefix}")
-        harvests = [partial(harvest, fetch, f"metadataPrefix={prefix}") for fetch in (old, ours)]
-        slow, fast = side_by_side(rounds, *harvests)
+        turns = partial(harvests, old, prefix, 1), partial(harvests, ours, prefix, repeats)
+        slow, all_ours = side_by_side(rounds, *turns)
+        fast = all_ours / repeats
         print(f"{prefix:14}{count / slow:10,.0f}{count / fast:10,.0f}{slow / fast:8.1f}{target:8}")
 
 
@@ -60,18 +67,18 @@ def measure(site: Instance, count: int, rounds: int) -> None:
         site.behind_gunicorn() as our_port,
     ):
         old, ours = bare(old_port), bare(our_port)
-        for _ in range(100):  # until the cluster's Java code is compiled, as on a site that runs
-            harvest(ours, "metadataPrefix=oai_dc")
-        compare("With the output stored", old, ours, count, rounds)
+        harvests(ours, "oai_dc", 250)  # until Java has compiled the cluster's code
+        # One harvest of ours is too short to time.
+        compare("With the output stored", old, ours, count, rounds, repeats=10)
         with site.running() as act:
             act("sql", "DELETE FROM oaiserver_rendition")
-        compare("With nothing stored yet", old, ours, count, 1)
+        compare("With nothing stored yet", old, ours, count, 1, repeats=1)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=int, default=200)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--kind", choices=("typical", "minimal"), default="typical")
     options = parser.parse_args()
     with new_instance() as site:
