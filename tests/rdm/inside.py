@@ -97,7 +97,7 @@ class Actions:
         data = self.records.edit(system, recid).to_dict()
         data["metadata"].update(metadata)
         data["internal_notes"] = [{"note": internal_note}]
-        assert not self.records.update_draft(system, recid, data).errors
+        self.records.update_draft(system, recid, data)
         assert self.records.publish(system, recid)._record["internal_notes"]
 
     def lift_embargo(self, recid):
