@@ -10,7 +10,18 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from . import chart, check_memory, growth, harvesting, models, peer, readers, records, writing
+from . import (
+    aggregator_formats,
+    chart,
+    check_memory,
+    growth,
+    harvesting,
+    models,
+    peer,
+    readers,
+    records,
+    writing,
+)
 from .figures import Figure, Rate, as_text, read_json, tables, write_csv, write_json
 from .harness import Bench
 
@@ -22,6 +33,7 @@ ROWS = {
     "import": writing.importing,
     "import-types": readers.beside_marc,
     "readers": readers.growth,
+    "aggregators": aggregator_formats.aggregator_formats,
     "sets": writing.saving,
     "sets-search": partial(writing.saving, on_search=True),
     "models-harvest": models.harvesting,
