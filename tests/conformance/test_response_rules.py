@@ -21,7 +21,7 @@ from tests.support.data import shared_file
     ],
 )
 def test_real_response_has_no_fault(name):
-    response = Response("", parse(shared_file(f"oai/{name}.xml").read_bytes()), None)
+    response = Response("", parse(shared_file(f"oai/{name}.xml").read_bytes()), None, "")
     request = response.root.find("{*}request")
     assert response.headers
     assert list(envelope_faults(response, request.text, dict(request.attrib))) == []
