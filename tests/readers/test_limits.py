@@ -85,9 +85,16 @@ def test_file_past_a_limit_is_refused(read, make, said):
     assert "limit of" in message
 
 
-@pytest.mark.parametrize(("name", "limit"), [("SIZE", 1000), ("SIZE", 9000), ("STRINGS", 1)])
+@pytest.mark.parametrize(
+    ("name", "limit"),
+    [
+        ("workbook.MAX_WORKBOOK_SIZE", 1000),
+        ("archive.MAX_WORKBOOK_SIZE", 9000),
+        ("archive.MAX_WORKBOOK_STRINGS", 1),
+    ],
+)
 def test_workbook_too_large_for_memory_is_refused(read, monkeypatch, name, limit):
-    monkeypatch.setattr(f"invenio_oaiserver.readers.tables.workbook.MAX_WORKBOOK_{name}", limit)
+    monkeypatch.setattr(f"invenio_oaiserver.readers.tables.{name}", limit)
     assert "save it as CSV" in read(BOOK).broken
 
 

@@ -89,7 +89,8 @@ def read(values: Iterable[Value]) -> r.Resource:
             container.setdefault(part, plain_text(text))
             continue
         if element not in ("identifier", "language") and not _URI.fullmatch(text):
-            text = plain_text(text)
+            # A title with nothing but tags is about them, and the record would be left with none.
+            text = plain_text(text) or (text if element == "title" and "<" in text else "")
         if text := text.strip():
             for field, entry in _READERS[element](
                 qualifier, text, language and language_tag(language)
