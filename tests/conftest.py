@@ -14,7 +14,9 @@ pytest_plugins = ["tests.support.services", "tests.support.sites"]
 _SERVERS = {"postgres_url", "postgresql", "redis_url", "search_url", "search", "browser"}
 _SLOW = (
     "tests/backends/search/",
+    "tests/conformance/aggregators/test_guides.py",
     "tests/conformance/test_rules.py",
+    "tests/imports/test_schedule.py",
     "tests/installs/",
     "tests/reliability/",
     "tests/test_benchmarks.py",
@@ -22,6 +24,7 @@ _SLOW = (
     "tests/test_packaging.py",
     "tests/test_run_server.py",
     "test_real_",
+    "_real_records",
     "test_search",
 )
 
