@@ -185,6 +185,8 @@ class Backend(ABC):
 
     def sets_of(self, catalog: Catalog, documents: Sequence[Document]) -> list[set[str]]:
         """For each document, the sets that it matches or was added to."""
+        if not catalog.patterns:
+            return [catalog.added_to(document) for document in documents]
         public = [self.repository.public(document) or {} for document in documents]
         pairs = zip(documents, self.match(catalog, public), strict=True)
         return [matched | catalog.added_to(document) for document, matched in pairs]

@@ -85,12 +85,12 @@ class MarcFilter:
     def _apply(self, rules: _TagRules | None, content: Any) -> Any:
         if rules is None:
             return content
-        if not isinstance(content, Mapping):
+        if type(content) is not dict and not isinstance(content, Mapping):
             is_private = any(not (rule.codes or rule.indicators) for rule in rules.private)
             return None if is_private else content
         subfields, codes = content.get("subfields") or (), ""
         if rules.private or rules.hiding:
-            indicators = "".join(_indicator(content.get(name)) for name in ("ind1", "ind2"))
+            indicators = _indicator(content.get("ind1")) + _indicator(content.get("ind2"))
             for rule in rules.hiding:
                 values = (each.get(code) for each in subfields for code in rule.codes)
                 found = {str(value).strip().casefold() for value in values if value is not None}
@@ -102,6 +102,8 @@ class MarcFilter:
                     if not rule.codes:
                         return None
                     codes += rule.codes
+        if not codes and not (rules.is_note and _has_workflow(subfields)):
+            return content
         kept, is_cut = [], False
         for subfield in subfields:
             for code, text in subfield.items():
@@ -115,6 +117,14 @@ class MarcFilter:
             return content
         has_text = any(code not in "68" for subfield in kept for code in subfield)
         return {**content, "subfields": kept} if has_text else None
+
+
+def _has_workflow(subfields: Sequence[Mapping[str, Any]]) -> bool:
+    for subfield in subfields:
+        for text in subfield.values():
+            if type(text) is str and without_workflow(text) is not text:
+                return True
+    return False
 
 
 def _with(field: Field, tag: str, content: Any) -> Field:
