@@ -38,6 +38,11 @@ def branch(name: str, content: str, attributes: str = "") -> str:
     return f"<{name}{attributes}>{content}</{name}>" if content else ""
 
 
+def branch_of(name: str, members: Iterable[str]) -> str:
+    """A ``branch`` that holds each distinct member once."""
+    return branch(name, "".join(dict.fromkeys(members)))
+
+
 def attribute(name: str, value: str) -> str:
     """Write an attribute with a space before it; nothing if it has no value."""
     if value and (value := escape(" ".join(value.split())).strip()):

@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 from . import resource as r
 from .datacite import terms
-from .datacite.agents import read_roles
+from .datacite.agents import AGENT_KINDS, read_roles
 from .datacite.related import relation_of
 from .elements import tidy, unique
 from .vocabularies.dates import date_of, embargo_end
@@ -45,9 +45,7 @@ _ACCESS = {
     "restricted": r.Access.RESTRICTED,
     "metadata-only": r.Access.METADATA_ONLY,
 }
-_AGENTS = {"personal": r.AgentKind.PERSON, "organizational": r.AgentKind.ORGANISATION}
 _NAME_SCHEMES = ("orcid", "isni", "gnd", "ror")
-_DATES = {name.lower(): kind for kind, name in terms.DATE_TYPE_OF.items()}
 _DESCRIPTIONS = {
     "abstract": r.DescriptionKind.ABSTRACT,
     "table-of-contents": r.DescriptionKind.CONTENTS,
@@ -158,7 +156,7 @@ def _agent(json: Any, is_creator: bool) -> r.Agent | None:
     return r.Agent(
         name,
         is_creator,
-        _AGENTS.get(_text(who, "type"), r.AgentKind.UNKNOWN),
+        AGENT_KINDS.get(_text(who, "type"), r.AgentKind.UNKNOWN),
         read_roles(_text(json, "role.id").capitalize()),
         tuple(each for each in identifiers if each.scheme in _NAME_SCHEMES),
         unique(_text(each, "name") for each in _list(json, "affiliations")),
@@ -172,7 +170,7 @@ def _dates(metadata: Any) -> Iterator[r.Date]:
         yield date_of(published, r.DateKind.ISSUED)
     for each in _list(metadata, "dates"):
         if (text := _text(each, "date")) and (name := _text(each, "type.id")) != "coverage":
-            yield date_of(text, _DATES.get(name, r.DateKind.OTHER))
+            yield date_of(text, terms.DATE_KINDS.get(name, r.DateKind.OTHER))
 
 
 def _identifiers(json: Json) -> Iterator[r.Identifier | None]:

@@ -25,12 +25,12 @@ from ..vocabularies.identifiers import identifier_of, uri_of
 from ..vocabularies.relators import SECONDARY_CODES, role_of
 from .terms import CONTRIBUTOR_TYPE_OF, CONTRIBUTOR_TYPES, ROLES
 
-_NAME_TYPES = {
+NAME_TYPES = {
     r.AgentKind.PERSON: ' nameType="Personal"',
     r.AgentKind.ORGANISATION: ' nameType="Organizational"',
     r.AgentKind.MEETING: ' nameType="Organizational"',
 }
-_KINDS = {"personal": r.AgentKind.PERSON, "organizational": r.AgentKind.ORGANISATION}
+AGENT_KINDS = {"personal": r.AgentKind.PERSON, "organizational": r.AgentKind.ORGANISATION}
 _SCHEME_URIS = {"orcid": "https://orcid.org", "ror": "https://ror.org", "isni": "https://isni.org"}
 _TYPES = {spelling(name): name for name in CONTRIBUTOR_TYPES}
 _EDITORS = frozenset({"edt", "edc", "com", "isb"})
@@ -73,7 +73,7 @@ def write_contributors(resource: r.Resource) -> str:
 
 
 def _agent(element: str, agent: r.Agent, about: str = "") -> str:
-    kind = _NAME_TYPES.get(agent.kind, "")
+    kind = NAME_TYPES.get(agent.kind, "")
     if not (name := leaf(f"{element}Name", agent.name, kind + xml_lang(agent.language))):
         return ""
     parts = (
@@ -112,7 +112,7 @@ def _read_agent(element: Element, name: str) -> r.Agent:
     return r.Agent(
         text or ", ".join(filter(None, (family, given))),
         name == "creator",
-        _KINDS.get(value_of(whole, "nameType").lower(), r.AgentKind.UNKNOWN),
+        AGENT_KINDS.get(value_of(whole, "nameType").lower(), r.AgentKind.UNKNOWN),
         read_roles(value_of(element, "contributorType")),
         unique(identifiers),
         unique(words(element, "affiliation")),

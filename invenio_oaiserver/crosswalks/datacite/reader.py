@@ -31,7 +31,6 @@ from .agents import read_agents
 from .related import read_related
 
 _TITLE_KINDS = {"": r.TitleKind.MAIN, "translatedtitle": r.TitleKind.TRANSLATED}
-_DATE_KINDS = {name.lower(): kind for kind, name in terms.DATE_TYPE_OF.items()}
 _DESCRIPTION_KINDS = {
     "": r.DescriptionKind.UNKNOWN,
     "abstract": r.DescriptionKind.ABSTRACT,
@@ -133,7 +132,7 @@ def _dates(record: Element) -> Iterator[r.Date]:
         if (information := value_of(element, "dateInformation")).startswith(terms.AS_WRITTEN):
             text = information.removeprefix(terms.AS_WRITTEN)
         if text and name != "coverage":
-            yield date_of(text, _DATE_KINDS.get(name, r.DateKind.OTHER))
+            yield date_of(text, terms.DATE_KINDS.get(name, r.DateKind.OTHER))
 
 
 def _identifiers(record: Element) -> Iterator[r.Identifier]:

@@ -68,6 +68,7 @@ DATE_TYPE_OF = {
     DateKind.VALID: "Valid",
     DateKind.COLLECTED: "Collected",
 }
+DATE_KINDS = {name.lower(): kind for kind, name in DATE_TYPE_OF.items()}
 DESCRIPTION_TYPE_OF = {
     DescriptionKind.UNKNOWN: "Abstract",
     DescriptionKind.ABSTRACT: "Abstract",

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from ...core.namespaces import NS_DATACITE, schema_location
 from .. import resource as r
 from ..content_models.values import spelling
-from ..elements import attribute, branch, leaf, tidy, uri_attribute, xml_lang
+from ..elements import attribute, branch, branch_of, leaf, tidy, uri_attribute, xml_lang
 from ..vocabularies.access import ACCESS_TERMS, access_of
 from ..vocabularies.dates import iso_date, publication_date, publication_year, year_in
 from ..vocabularies.identifiers import identifier_of, uri_of
@@ -52,7 +52,7 @@ def _required(resource: r.Resource) -> dict[str, str]:
     return {
         "a DOI": leaf("identifier", _doi(resource).value, ' identifierType="DOI"'),
         "a creator": write_creators(resource),
-        "a title": _list("titles", _titles(resource)),
+        "a title": branch_of("titles", write_titles(resource)),
         "a publisher": next(filter(None, publishers), ""),
         "a year of publication": leaf("publicationYear", year if _YEAR.fullmatch(year) else ""),
     }
@@ -62,35 +62,33 @@ def _record(resource: r.Resource, required: Iterable[str]) -> bytes:
     media_types = (*resource.media_types, *(link.media_type for link in resource.links))
     optional = (
         _resource_type(resource),
-        _list("subjects", map(_subject, resource.subjects)),
+        branch_of("subjects", map(_subject, resource.subjects)),
         write_contributors(resource),
-        _list("dates", _dates(resource)),
+        branch_of("dates", _dates(resource)),
         leaf("language", next(filter(None, map(language_tag, resource.languages)), "")),
-        _list("alternateIdentifiers", _alternate_identifiers(resource, _doi(resource))),
-        _list("relatedIdentifiers", write_related_identifiers(resource)),
-        _list("sizes", (leaf("size", each.value) for each in resource.extents)),
-        _list("formats", (leaf("format", each) for each in media_types)),
+        branch_of("alternateIdentifiers", _alternate_identifiers(resource, _doi(resource))),
+        branch_of("relatedIdentifiers", write_related_identifiers(resource)),
+        branch_of("sizes", (leaf("size", each.value) for each in resource.extents)),
+        branch_of("formats", (leaf("format", each) for each in media_types)),
         leaf("version", resource.version),
-        _list("rightsList", _rights(resource)),
-        _list("descriptions", _descriptions(resource)),
-        _list("geoLocations", map(_place, resource.subjects)),
-        _list("fundingReferences", map(_funding, resource.funding)),
-        _list("relatedItems", write_related_items(resource)),
+        branch_of("rightsList", _rights(resource)),
+        branch_of("descriptions", _descriptions(resource)),
+        branch_of("geoLocations", map(_place, resource.subjects)),
+        branch_of("fundingReferences", map(write_funding, resource.funding)),
+        branch_of("relatedItems", write_related_items(resource)),
     )
     return f"{_ROOT}{''.join(required)}{''.join(optional)}</resource>".encode()
 
 
-def _list(name: str, members: Iterable[str]) -> str:
-    return branch(name, "".join(dict.fromkeys(members)))
-
-
-def _titles(resource: r.Resource) -> Iterator[str]:
+def write_titles(resource: r.Resource, prefix: str = "") -> Iterator[str]:
+    """Write each ``title``, the main ones first. ``prefix`` is a namespace's, with its colon."""
     titles = [title for title in resource.titles if tidy(title.whole)]
     titles.sort(key=lambda title: title.kind is not r.TitleKind.MAIN)
     for title in titles:
         is_main = title.kind is r.TitleKind.MAIN or title is titles[0]
         kind = "" if is_main else terms.TITLE_TYPE_OF.get(title.kind, "Other")
-        yield leaf("title", title.whole, attribute("titleType", kind) + xml_lang(title.language))
+        about = attribute("titleType", kind) + xml_lang(title.language)
+        yield leaf(f"{prefix}title", title.whole, about)
 
 
 def _resource_type(resource: r.Resource) -> str:
@@ -183,13 +181,19 @@ def _descriptions(resource: r.Resource) -> Iterator[str]:
             yield leaf("description", relation.value, about)
 
 
-def _funding(grant: r.Funding) -> str:
-    if not (content := leaf("funderName", grant.funder)):
+def write_funding(grant: r.Funding, prefix: str = "") -> str:
+    """Write a ``fundingReference``; nothing if the grant names no funder."""
+    if not (content := leaf(f"{prefix}funderName", grant.funder)):
         return ""
     if (funder := grant.funder_identifier) and funder.value:
         is_crossref = funder.value.startswith("10.13039/")
         kind = "Crossref Funder ID" if is_crossref else _FUNDER_TYPES.get(funder.scheme, "Other")
-        content += leaf("funderIdentifier", uri_of(funder), f' funderIdentifierType="{kind}"')
+        content += leaf(
+            f"{prefix}funderIdentifier", uri_of(funder), f' funderIdentifierType="{kind}"'
+        )
     uri = uri_attribute("awardURI", grant.award_uri)
-    content += leaf("awardNumber", grant.award_number, uri) or (uri and f"<awardNumber{uri}/>")
-    return branch("fundingReference", content + leaf("awardTitle", grant.award_title))
+    number = leaf(f"{prefix}awardNumber", grant.award_number, uri)
+    content += number or (uri and f"<{prefix}awardNumber{uri}/>")
+    return branch(
+        f"{prefix}fundingReference", content + leaf(f"{prefix}awardTitle", grant.award_title)
+    )

@@ -8,7 +8,6 @@ from ...core.xmltext import escape
 from ..resource import (
     Container,
     DateKind,
-    Identifier,
     LinkKind,
     RelationKind,
     Resource,
@@ -16,7 +15,7 @@ from ..resource import (
     TitleKind,
 )
 from ..vocabularies.access import ACCESS_TERMS, access_of
-from ..vocabularies.identifiers import uri_of
+from ..vocabularies.identifiers import written_or_uri
 from ..vocabularies.languages import is_well_formed
 
 _Value = tuple[str, str, str]  # element, text, language
@@ -112,14 +111,14 @@ def _add_identifiers(resource: Resource, found: _Values) -> None:
         if link.media_type:
             found["media_type"].append(("format", link.media_type, ""))
     for identifier in resource.identifiers:
-        found["identifier"].append(("identifier", _spelled(identifier), ""))
+        found["identifier"].append(("identifier", written_or_uri(identifier), ""))
     for relation in resource.relations:
         element = "source" if relation.kind is RelationKind.SOURCE else "relation"
         if relation.value:
             found[element].append((element, relation.value, relation.language))
         for identifier in relation.identifiers:
             if identifier.value not in relation.value:
-                found[element].append((element, _spelled(identifier), ""))
+                found[element].append((element, written_or_uri(identifier), ""))
 
 
 def _add_what_has_no_element(resource: Resource, found: _Values) -> None:
@@ -147,7 +146,7 @@ def _add_what_has_no_element(resource: Resource, found: _Values) -> None:
         else:
             add("relation", citation_of(container), citation_of(container), *places)
         for identifier in container.identifiers:
-            add("relation", _spelled(identifier), identifier.value, *places)
+            add("relation", written_or_uri(identifier), identifier.value, *places)
     for grant in resource.funding:
         add("contributor", grant.funder, grant.funder, "description", "relation")
         award = grant.award_number or grant.award_title
@@ -163,7 +162,3 @@ def citation_of(container: Container) -> str:
     pages = "-".join(filter(None, (container.first_page, container.last_page)))
     parts = ("", container.title), ("vol. ", container.volume), ("no. ", container.issue)
     return ", ".join(label + text for label, text in (*parts, ("p. ", pages)) if text)
-
-
-def _spelled(identifier: Identifier) -> str:
-    return identifier.written or (identifier.value and uri_of(identifier))

@@ -1,16 +1,17 @@
 """A ``Resource`` as ``oai_openaire``."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from ...core import namespaces as ns
 from .. import resource as r
 from ..addresses import files_of, given_page, web_address
 from ..content_models.values import spelling
 from ..datacite import terms as datacite
-from ..datacite.agents import creators_of
+from ..datacite.agents import NAME_TYPES, creators_of
 from ..datacite.related import identifier_type
-from ..elements import attribute, branch, leaf, tidy, uri_attribute, xml_lang
+from ..datacite.writer import write_funding, write_titles
+from ..elements import attribute, branch, branch_of, leaf, tidy, uri_attribute, xml_lang
 from ..vocabularies.access import ACCESS_TERMS, COAR_ACCESS
 from ..vocabularies.dates import embargo_end, publication_date, publication_year
 from ..vocabularies.identifiers import uri_of
@@ -25,11 +26,6 @@ _ROOT = (
     f" {ns.schema_location(ns.NS_OAIRE)}>"
 )
 _DAY = re.compile(r"\d{4}(?:-\d\d(?:-\d\d)?)?(?=[T/?~%]|\Z)", re.ASCII)
-_NAME_TYPES = {
-    r.AgentKind.PERSON: ' nameType="Personal"',
-    r.AgentKind.ORGANISATION: ' nameType="Organizational"',
-    r.AgentKind.MEETING: ' nameType="Organizational"',
-}
 _CONTRIBUTOR_TYPES = {spelling(name): name for name in schema.CONTRIBUTOR_TYPES.split()}
 _RELATION_TYPES = {name: name for name in schema.RELATION_TYPES.split()} | {
     "IsPublishedIn": "IsPartOf",
@@ -38,7 +34,6 @@ _RELATION_TYPES = {name: name for name in schema.RELATION_TYPES.split()} | {
 }
 _RELATED_TYPES = frozenset(schema.RELATED_TYPES.split())
 _MAIN_IDENTIFIERS = ("doi", "handle", "urn", "ark", "purl")
-_FUNDER_TYPES = {"isni": "ISNI", "grid": "GRID", "ror": "ROR"}
 _OBJECT_TYPES = {"literature": "fulltext", "dataset": "dataset", "software": "software"}
 _ISSUED, _EMBARGO = "a date of publication", "the end of its embargo"
 _COVERAGE = (r.SubjectKind.PLACE, r.SubjectKind.PERIOD)
@@ -65,8 +60,8 @@ def _required(resource: r.Resource) -> dict[str, str]:
     creators = (_agent("creator", each) for each in creators_of(resource))
     main, kind, level = _main_identifier(resource), coar_type(resource.types), resource.access
     required = {
-        "a title": _list("datacite:titles", _titles(resource)),
-        "a creator": _list("datacite:creators", creators),
+        "a title": branch_of("datacite:titles", write_titles(resource, "datacite:")),
+        "a creator": branch_of("datacite:creators", creators),
         _ISSUED: _date("Issued", _issued(resource)),
         "a type": ""
         if kind is None
@@ -92,13 +87,17 @@ def _record(resource: r.Resource, required: dict[str, str]) -> bytes:
     media_types = (*resource.media_types, *(link.media_type for link in resource.links))
     content = (
         *required.values(),
-        _list("datacite:dates", dates),
-        _list("datacite:contributors", _contributors(resource)),
-        _list("oaire:fundingReferences", map(_funding, resource.funding)),
-        _list("datacite:alternateIdentifiers", _alternate_identifiers(resource)),
-        _list("datacite:relatedIdentifiers", _related_identifiers(resource)),
-        _list("datacite:subjects", map(_subject, resource.subjects)),
-        _list("datacite:sizes", (leaf("datacite:size", each.value) for each in resource.extents)),
+        branch_of("datacite:dates", dates),
+        branch_of("datacite:contributors", _contributors(resource)),
+        branch_of(
+            "oaire:fundingReferences", (write_funding(x, "oaire:") for x in resource.funding)
+        ),
+        branch_of("datacite:alternateIdentifiers", _alternate_identifiers(resource)),
+        branch_of("datacite:relatedIdentifiers", _related_identifiers(resource)),
+        branch_of("datacite:subjects", map(_subject, resource.subjects)),
+        branch_of(
+            "datacite:sizes", (leaf("datacite:size", each.value) for each in resource.extents)
+        ),
         *(leaf("dc:language", three_letter_code(each)) for each in resource.languages),
         *(leaf("dc:publisher", each.name, xml_lang(each.language)) for each in resource.publishers),
         *(leaf("dc:format", each) for each in media_types),
@@ -111,26 +110,12 @@ def _record(resource: r.Resource, required: dict[str, str]) -> bytes:
     return f"{_ROOT}{''.join(dict.fromkeys(content))}</oaire:resource>".encode()
 
 
-def _list(name: str, members: Iterable[str]) -> str:
-    return branch(name, "".join(dict.fromkeys(members)))
-
-
 def _access(name: str, level: r.Access | None) -> str:
     return f' {name}="{COAR_ACCESS}{ACCESS_TERMS[level][0]}"' if level else ""
 
 
-def _titles(resource: r.Resource) -> Iterator[str]:
-    titles = [title for title in resource.titles if tidy(title.whole)]
-    titles.sort(key=lambda title: title.kind is not r.TitleKind.MAIN)
-    for title in titles:
-        is_main = title.kind is r.TitleKind.MAIN or title is titles[0]
-        kind = "" if is_main else datacite.TITLE_TYPE_OF.get(title.kind, "Other")
-        about = attribute("titleType", kind) + xml_lang(title.language)
-        yield leaf("datacite:title", title.whole, about)
-
-
 def _agent(element: str, agent: r.Agent, about: str = "") -> str:
-    parts = [leaf(f"datacite:{element}Name", agent.name, _NAME_TYPES.get(agent.kind, ""))]
+    parts = [leaf(f"datacite:{element}Name", agent.name, NAME_TYPES.get(agent.kind, ""))]
     if not parts[0]:
         return ""
     parts.append(leaf("datacite:givenName", agent.given_name))
@@ -299,16 +284,3 @@ def _citation(container: r.Container | None) -> Iterator[str]:
         yield leaf("oaire:citationIssue", container.issue)
         yield leaf("oaire:citationStartPage", container.first_page)
         yield leaf("oaire:citationEndPage", container.last_page)
-
-
-def _funding(grant: r.Funding) -> str:
-    if not (content := leaf("oaire:funderName", grant.funder)):
-        return ""
-    if (funder := grant.funder_identifier) and funder.value:
-        is_crossref = funder.value.startswith("10.13039/")
-        kind = "Crossref Funder ID" if is_crossref else _FUNDER_TYPES.get(funder.scheme, "Other")
-        content += leaf("oaire:funderIdentifier", uri_of(funder), f' funderIdentifierType="{kind}"')
-    uri = uri_attribute("awardURI", grant.award_uri)
-    number = leaf("oaire:awardNumber", grant.award_number, uri)
-    content += number or (uri and f"<oaire:awardNumber{uri}/>")
-    return branch("oaire:fundingReference", content + leaf("oaire:awardTitle", grant.award_title))

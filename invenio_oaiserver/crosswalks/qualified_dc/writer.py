@@ -9,7 +9,7 @@ from ..addresses import page_of
 from ..dublin_core.write import citation_of
 from ..elements import leaf, xml_lang
 from ..vocabularies.access import access_of
-from ..vocabularies.identifiers import uri_of
+from ..vocabularies.identifiers import written_or_uri
 from ..vocabularies.rights import standard_uri, uri_in
 from ..vocabularies.types import dcmi_type
 
@@ -96,7 +96,7 @@ def description_terms(resource: r.Resource) -> list[Term]:
     for identifier in resource.identifiers:
         is_citation = identifier.scheme == "citation"
         name = "dcterms:bibliographicCitation" if is_citation else "dc:identifier"
-        terms.append((name, _spelled(identifier), ""))
+        terms.append((name, written_or_uri(identifier), ""))
     terms += [("dc:identifier", each, "") for each in resource.shelf_locators]
     terms += _relations(resource)
     return terms
@@ -130,14 +130,14 @@ def _relations(resource: r.Resource) -> Iterator[Term]:
         yield name, relation.value, relation.language
         for each in relation.identifiers:
             if each.value not in relation.value:
-                yield name, _spelled(each), ""
+                yield name, written_or_uri(each), ""
     if container := resource.container:
         said = " ".join(each.value for each in resource.relations)
         if not container.title or container.title not in said:
             yield "dcterms:isPartOf", citation_of(container), ""
         for each in container.identifiers:
             if each.value not in said:
-                yield "dcterms:isPartOf", _spelled(each), ""
+                yield "dcterms:isPartOf", written_or_uri(each), ""
     for grant in resource.funding:
         yield "dc:contributor", grant.funder, ""
         if grant.award_number or grant.award_title:
@@ -161,7 +161,3 @@ def _rights(resource: r.Resource) -> Iterator[Term]:
     level = resource.access
     if level and all(access_of(each.value) is not level for each in resource.rights):
         yield "dcterms:accessRights", level.value, "en"
-
-
-def _spelled(identifier: r.Identifier) -> str:
-    return identifier.written or (identifier.value and uri_of(identifier))

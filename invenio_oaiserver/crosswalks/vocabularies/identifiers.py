@@ -95,6 +95,11 @@ def uri_of(identifier: Identifier) -> str:
     return start + quote(identifier.value, safe=_UNESCAPED, errors="replace")
 
 
+def written_or_uri(identifier: Identifier) -> str:
+    """An identifier as the record wrote it, if that is known, else as ``uri_of`` gives it."""
+    return identifier.written or (identifier.value and uri_of(identifier))
+
+
 def _decoded(text: str) -> str:
     try:
         return unquote(text, errors="strict")
