@@ -160,10 +160,7 @@ def play(make_gallery, clock, kind, lags, histories):
     @given(HISTORY, st.booleans())
     def run(history, by_day):
         world = GalleryWorld(site, clock, by_day, lags)
-        for pause, (step, arguments) in history:
-            clock.tick(pause)
-            getattr(world, step)(*arguments)
-        world.compare()
+        world.play(history)
 
     run()
 

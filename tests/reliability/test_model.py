@@ -152,6 +152,12 @@ class World:
     def upkeep(self):
         self.site.upkeep()
 
+    def play(self, history):
+        for pause, (step, arguments) in history:
+            self.clock.tick(pause)
+            getattr(self, step)(*arguments)
+        self.compare()
+
     def compare(self):
         self.index()
         self.upkeep()
@@ -191,10 +197,7 @@ def play(site, clock, lags, histories, phases=tuple(Phase)):
     @given(HISTORY, st.booleans())
     def run(history, by_day):
         world = World(site, clock, by_day, lags)
-        for pause, (step, arguments) in history:
-            clock.tick(pause)
-            getattr(world, step)(*arguments)
-        world.compare()
+        world.play(history)
 
     run()
 
