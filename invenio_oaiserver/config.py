@@ -70,6 +70,11 @@ OAISERVER_CACHE_KEY = "DynamicOAISets::"
 OAISERVER_UNION_CATALOGUE = False
 OAISERVER_UNION_SHAPE_CLS = "invenio_oaiserver.union:MarcShape"
 
+# The admin pages
+OAISERVER_ADMIN_CHANGES_RECORDS = False
+OAISERVER_UPLOAD_LIMIT_MB = 4096
+OAISERVER_UPLOAD_FOLDER: str | None = None
+
 # The search back end
 OAISERVER_RECORD_INDEX = "records"
 OAISERVER_SEARCH_CLS = "invenio_oaiserver.query:OAIServerSearch"

@@ -5,7 +5,7 @@ from typing import Any
 
 import flask_admin
 import invenio_db
-from flask import Flask
+from flask import Blueprint, Flask
 from flask_admin import Admin, BaseView, expose
 
 from ..errors import SettingError
@@ -29,6 +29,7 @@ def add_admin(app: Flask, is_allowed: Callable[[], object]) -> None:
     class Sets(OAISetModelView):
         can_delete = True
         layout = "invenio_oaiserver/admin/layout.html"
+        pages_blueprint = Blueprint("oaiserver_admin", __name__, url_prefix="/admin")
 
         def is_accessible(self) -> bool:
             return bool(is_allowed())
@@ -42,3 +43,4 @@ def add_admin(app: Flask, is_allowed: Callable[[], object]) -> None:
     is_first_version = flask_admin.__version__.startswith("1.")
     sets = Sets(OAISet, db.session if is_first_version else db, name="Sets")
     Admin(app, index_view=FirstPage(endpoint="admin", url="/admin")).add_view(sets)
+    app.register_blueprint(Sets.pages_blueprint)

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from flask import abort, flash, redirect, request, url_for
+from flask import Blueprint, abort, flash, redirect, request, url_for
 from flask_admin import expose
 from flask_admin.contrib.sqla import ModelView
 from sqlalchemy.exc import IntegrityError
@@ -20,6 +20,8 @@ from ..views.http import outage_as_503
 from ..views.pages import Site
 from .forms import CreateForm, EditForm, Form, MembersForm, PatternForm
 from .members import change_members
+from .page import can_change_records
+from .routing import Pages
 
 _CHART_DAYS = 30
 _LAST_PAGE = 10**6
@@ -44,6 +46,12 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
     form_base_class = Form
 
     layout: str | None = None  # None: that of the host's admin
+    pages_blueprint: Blueprint | None = None  # of the other pages; None: below this view's address
+
+    def create_blueprint(self, admin: Any) -> Blueprint:
+        blueprint: Blueprint = super().create_blueprint(admin)
+        self.pages = Pages(self, self.pages_blueprint or blueprint)
+        return blueprint
 
     def get_create_form(self) -> type[Form]:
         return CreateForm
@@ -60,10 +68,13 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
 
     def render(self, template: str, **kwargs: Any) -> Any:
         backend, pending = current_backend(), outbox.pending_specs()
+        kwargs.setdefault("current_page", "sets")
         return super().render(
             template,
             site=Site(backend.repository),
             link=self.link,
+            pages=self.pages,
+            can_change_records=can_change_records(),
             count_records=partial(set_contents.count_records, backend),
             is_updating=lambda spec: any(is_within(each, spec) for each in pending),
             is_derived=backend.repository.addon.owns,
@@ -77,6 +88,7 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
         """The repository at a glance."""
         return self.render(
             "invenio_oaiserver/admin/overview.html",
+            current_page="overview",
             status=read_status(current_backend()),
             changes=statistics.changes_per_day(_CHART_DAYS),
         )

@@ -116,9 +116,11 @@ _RULES = {
     ),
     "PROTOCOL_VERSION": _one_of("2.0"),
     "SET_DEPARTURES": _optional(_SWITCH),
+    "UPLOAD_FOLDER": _optional(_TEXT),
     "XSL_URL": _optional(_TEXT),
     **dict.fromkeys(
-        ("PAGE_SIZE", "RESUMPTION_TOKEN_EXPIRE_TIME", "CELERY_TASK_CHUNK_SIZE"), _COUNT
+        ("PAGE_SIZE", "RESUMPTION_TOKEN_EXPIRE_TIME", "CELERY_TASK_CHUNK_SIZE", "UPLOAD_LIMIT_MB"),
+        _COUNT,
     ),
     **dict.fromkeys(
         ("DESCRIPTIONS", "COMPRESSIONS", "QUERY_PARSER_FIELDS", "UNHARVESTED_FIELDS"), _LIST

@@ -83,6 +83,7 @@ def read_settings(home: Path) -> dict[str, Any]:
         "SQLALCHEMY_DATABASE_URI": f"sqlite:///{home / 'oaiserver.sqlite'}",
         "OAISERVER_BACKEND": "database",
         "OAISERVER_PAGE_SIZE": 500,
+        "OAISERVER_ADMIN_CHANGES_RECORDS": True,
         "OAISERVER_COMPRESSIONS": ["gzip", "deflate"],
         **_from_file(home / SETTINGS_FILE, text),
         **overrides,

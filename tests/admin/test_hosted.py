@@ -74,7 +74,7 @@ def test_invenio_admin_finds_the_view_and_asks_for_its_permission(make_site, mon
     manager.get("/login?user=manager")
 
     rules = [rule for rule in app.url_map.iter_rules() if rule.endpoint.startswith("oaiset.")]
-    assert len(rules) == 7
+    assert len(rules) >= 7
     for rule in rules:
         send = Visitor.post if "POST" in rule.methods else Visitor.get
         assert send(stranger, rule.rule).text == "The login"

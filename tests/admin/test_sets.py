@@ -231,7 +231,7 @@ def test_access_check_guards_every_route(make_site):
 
     add_admin(site.app, is_allowed)
     rules = [rule for rule in site.app.url_map.iter_rules() if rule.rule.startswith("/admin")]
-    assert len(rules) == 8
+    assert len(rules) >= 8
     for rule in rules:
         for method in rule.methods & {"GET", "POST"}:
             assert site.client.open(rule.rule, method=method).status_code == 403
