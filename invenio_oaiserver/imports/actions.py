@@ -75,6 +75,11 @@ def run_source(backend: Backend, name: str, once: Mapping[str, Any], reporter: R
                 f"The source {name!r} was read from standard input. Use `import --source {name}`"
                 " again, or give it a file with `sources edit`."
             )
+        if source.takes_uploads:
+            raise OAIServerError(
+                f"The source {name!r} reads uploaded files. Upload one in the admin, or use"
+                f" `import FILE --source {name}`."
+            )
         if source.options.dry_run:
             source.check(backend)
             return _read(backend, source, reporter)

@@ -23,7 +23,8 @@ def import_files(backend: Backend, source: Source, reporter: Reporter) -> Summar
 
 
 def _events(source: Source, reporter: Reporter) -> Iterator[Event]:
-    paths = expand(source.locations)
+    upload = source.options.upload
+    paths = [upload.path] if upload else expand(source.locations)
     done, total = 0, sum(os.path.getsize(path) for path in paths if os.path.isfile(path))
 
     def advance(size: int) -> None:
@@ -32,7 +33,7 @@ def _events(source: Source, reporter: Reporter) -> Iterator[Event]:
         reporter.progress(done, total)
 
     for path in paths:
-        yield from read_file(path, source.reading, advance)
+        yield from read_file(path, source.reading, advance, name=upload.name if upload else None)
 
 
 def _check_prefix(prefix: str, source: Source, reporter: Reporter) -> None:

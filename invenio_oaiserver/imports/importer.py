@@ -120,7 +120,8 @@ class Import:
         summary.added, summary.unchanged = counts.get("added", 0), counts.get("unchanged", 0)
         summary.changed = counts.get("changed", 0) + left
         summary.deleted = counts.get("deleted", 0) + deleted
-        summary.preview = list(preview.lines()) if (preview := self._events.preview) else ()
+        if preview := self._events.preview:
+            summary.preview, summary.first_records = list(preview.lines()), preview.in_oai_dc()
         return summary
 
     def close(self) -> None:

@@ -10,6 +10,14 @@ from ..models import OAISet
 
 
 @dataclass(frozen=True, slots=True)
+class Upload:
+    """A file that came through the admin. It is kept only until it has been imported."""
+
+    path: str
+    name: str  # the one that it had on the user's computer; never a path here
+
+
+@dataclass(frozen=True, slots=True)
 class ImportOptions:
     """The options of ``oaiserver import`` that are not about reading a file."""
 
@@ -23,6 +31,7 @@ class ImportOptions:
     dry_run: bool = False
     allow_deletions: bool = False
     adopt: bool = False
+    upload: Upload | None = None  # is read in place of the source's paths
 
     def prefix(self, backend: Backend) -> str:
         """The text that goes before a control number to make an identifier."""
@@ -54,6 +63,7 @@ class Summary:
     hidden: int = 0  # records that are stored, but not served
     not_public: int = 0  # drafts and private rows, which are not stored
     preview: Sequence[str] = ()  # of a dry run, as lines for people
+    first_records: Sequence[tuple[str, bytes]] = ()  # of a dry run: identifiers, and oai_dc
     is_applied: bool = True
     is_read_whole: bool = True  # to the end of every file or list, perhaps with skipped records
     failure: str | None = None  # the first reason why not all that was asked for was done

@@ -31,15 +31,18 @@ class Preview:
         if is_wanted and (public := self._repository.public(incoming.document)):
             self.records.append(ExposedRecord(identifier, UUID(int=0), public))
 
+    def in_oai_dc(self) -> list[tuple[str, bytes]]:
+        """The first records' identifiers, each with its ``oai_dc``; empty if it has none."""
+        oai_dc = self._repository.formats().get("oai_dc")
+        return [(r.identifier, oai_dc.render(r) or b"") for r in self.records] if oai_dc else []
+
     def lines(self) -> Iterator[str]:
         """All of it, for a terminal."""
         for mapping in self.mappings:
             yield "Mapping:"
             yield from (f"  {line}" for line in mapping)
-        formats = self._repository.formats()
-        for record in self.records if "oai_dc" in formats else ():
-            yield f"{record.identifier} as oai_dc:"
-            xml = formats["oai_dc"].render(record)
+        for identifier, xml in self.in_oai_dc():
+            yield f"{identifier} as oai_dc:"
             for element in parse(xml).iterchildren("*") if xml else ():
                 name, text = (
                     str(element.tag).rpartition("}")[2],

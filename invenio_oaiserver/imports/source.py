@@ -21,7 +21,7 @@ _NAME = re.compile(rf"[A-Za-z0-9][A-Za-z0-9._-]{{0,{MAX_SOURCE_NAME_LENGTH - 1}}
 _URL = re.compile(r"https?://", re.IGNORECASE)
 _UNITS = {"w": 7 * 86400, "d": 86400, "h": 3600, "m": 60, "s": 1}
 _REPEATABLE = ("skip", "map", "add", "split")
-_FOR_ONE_RUN = ("dry_run", "allow_deletions", "adopt")
+_FOR_ONE_RUN = ("dry_run", "allow_deletions", "adopt", "upload")
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +29,7 @@ class Source:
     """A source's definition. The default source's lasts for one import."""
 
     name: str = DEFAULT_SOURCE
-    locations: tuple[str, ...] = ()  # paths, or one base URL
+    locations: tuple[str, ...] = ()  # paths, or one base URL; none if its files are uploaded
     every: int | None = None  # seconds from the start of one run to the next
     options: ImportOptions = field(default_factory=ImportOptions)
     reading: ReadOptions = field(default_factory=ReadOptions)
@@ -37,6 +37,11 @@ class Source:
     @property
     def is_endpoint(self) -> bool:
         return any(map(_URL.match, self.locations))
+
+    @property
+    def takes_uploads(self) -> bool:
+        """Whether it names no URL or path, so that a run needs a file from the user."""
+        return self.locations in ((), (STANDARD_INPUT,))
 
     def changed(self, given: Mapping[str, Any]) -> Self:
         """Apply ``locations``, ``every`` (as text) and options, each by the name of its field.
@@ -67,6 +72,13 @@ class Source:
             raise OAIServerError("--every and --adopt need --source NAME.")
         if self.every and STANDARD_INPUT in self.locations:
             raise OAIServerError("Standard input cannot be read on a schedule; name a file.")
+        if self.every and not self.locations:
+            raise OAIServerError("Uploaded files cannot be read on a schedule; name a file.")
+        if options.upload and not self.takes_uploads:
+            raise OAIServerError(
+                f"The source {self.name!r} reads a URL or a path on the server, so it takes no"
+                " upload. Choose another name, or change it with `oaiserver sources edit`."
+            )
 
     def warnings_after(self, earlier: "Source") -> Iterator[str]:
         """Yield the consequences of a changed definition that are easy to overlook."""

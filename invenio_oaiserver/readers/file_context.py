@@ -1,11 +1,12 @@
 """What every reader shares while it reads one file: options, faults and notices."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, ParamSpec
 
 from .events import Incoming, Notice, Skipped
 from .limits import MAX_FIELD_SIZE, MAX_RECORD_SIZE
+from .sample import Sample
 
 P = ParamSpec("P")
 Records = Iterator[Incoming | Skipped]
@@ -43,8 +44,9 @@ class BadFileError(Exception):
 class FileContext:
     """One file, while it is read."""
 
-    def __init__(self, name: str, options: ReadOptions) -> None:
+    def __init__(self, name: str, options: ReadOptions, sample: Sample | None = None) -> None:
         self.name = name
+        self.sample = sample  # only while the file is looked at, not while it is imported
         self.options = options
         self.place = ""  # the position of the current record, as "line 4"
         self.accepted = 0
@@ -72,6 +74,16 @@ class FileContext:
     def skip(self, place: str, reason: str) -> Skipped:
         """The event for a bad record."""
         return Skipped(f"{self.name}, {place}: {reason}; skipped")
+
+    def note_type(self, words: str) -> None:
+        """Say what the file is taken for, as in "An XLSX workbook"."""
+        if self.sample:
+            self.sample.types[words] = None
+
+    def note_row(self, headings: Sequence[str], cells: Sequence[str]) -> None:
+        """Give a row of a table to whoever looks at the file."""
+        if self.sample:
+            self.sample.add_row(headings, cells)
 
     def note_file(self, remark: str) -> None:
         """Report something about the whole file, once."""

@@ -16,6 +16,7 @@ from .file_context import BadFileError, FileContext, ReadOptions, Records, quote
 from .limits import MAX_RECORD_SIZE
 from .mapping import with_additions
 from .marc import aleph, iso2709, mrk
+from .sample import Sample
 from .stream import CHUNK, Stream, chunks, unpacked
 from .tables import delimited, workbook
 from .text import codec_name, decoded, is_marc8
@@ -46,6 +47,7 @@ class _File:
     archives: int = 0  # how many it is inside
     expansion: zip_archives.Expansion | None = None  # of the outermost of them
     progress: Callable[[int], None] | None = None
+    sample: Sample | None = None
 
 
 def expand(paths: Iterable[str]) -> list[str]:
@@ -62,14 +64,19 @@ def expand(paths: Iterable[str]) -> list[str]:
 
 
 def read_file(
-    path: str, options: ReadOptions, progress: Callable[[int], None] | None = None
+    path: str,
+    options: ReadOptions,
+    progress: Callable[[int], None] | None = None,
+    *,
+    name: str | None = None,
+    sample: Sample | None = None,
 ) -> Iterator[Event]:
     """Yield a file's records, then its notices, then ``Broken`` if it was not read whole.
 
     The files in a ZIP archive each do the same. The path ``-`` is standard input. ``progress`` is
-    told of each further count of raw bytes.
+    told of each further count of raw bytes. ``name`` takes the path's place in messages.
     """
-    name = "standard input" if path == "-" else path.encode(errors="replace").decode()
+    name = name or ("standard input" if path == "-" else path.encode(errors="replace").decode())
     folder, base = os.path.split(path)
     file = _File(
         name,
@@ -77,12 +84,13 @@ def read_file(
         path if path != "-" and os.path.isfile(path) else None,
         partial(_small_file, folder) if base == dspace.METADATA else None,
         progress=progress,
+        sample=sample,
     )
     return _read(file, options)
 
 
 def _read(file: _File, options: ReadOptions) -> Iterator[Event]:
-    context = FileContext(file.name, options)
+    context = FileContext(file.name, options, file.sample)
     fault, found = None, False
     try:
         if options.encoding and not (is_marc8(options.encoding) or codec_name(options.encoding)):
@@ -169,6 +177,7 @@ def _events(file: _File, context: FileContext) -> Iterator[Event]:
 def _archive_events(
     archive: ZipFile, file: _File, expansion: zip_archives.Expansion, context: FileContext
 ) -> Iterator[Event]:
+    context.note_type("A ZIP archive")
     depth = file.archives + 1
     for member in zip_archives.members(archive, depth, expansion):
         shown = "".join(filter(str.isprintable, member.filename))[:200]
@@ -178,6 +187,7 @@ def _archive_events(
             item_folder=zip_archives.item_folder(archive, member),
             archives=depth,
             expansion=expansion,
+            sample=file.sample,
         )
         yield from _read(inner, context.options)
         expansion.add(0)  # a file that passed the limit ends the whole archive
@@ -204,6 +214,7 @@ def _records(stream: Stream[bytes], context: FileContext, folder: dspace.Folder 
     if head.startswith(_OLD_OFFICE):
         return workbook.read(stream, context)
     if iso2709.recognise(head):
+        context.note_type("Binary MARC (ISO 2709)")
         return iso2709.read(stream, context)
     text = decoded(stream, context)
     start = text.peek(CHUNK).lstrip()
@@ -214,7 +225,10 @@ def _records(stream: Stream[bytes], context: FileContext, folder: dspace.Folder 
     if json_records.recognise(start):
         return json_records.read(text, context)
     if mrk.recognise(start):
+        context.note_type("MARC as text (MRK)")
         return mrk.read(text, context)
     if aleph.recognise(start):
+        context.note_type("MARC in Aleph's sequential form")
         return aleph.read(text, context)
+    context.note_type("A table in CSV or TSV")
     return delimited.read(text, context)

@@ -20,6 +20,7 @@ from .file_context import (
 from .limits import MAX_JSON_DEPTH
 from .mapping import record_from_members, report_unused_keys
 from .marc.record import check_parts, data_field, incoming
+from .sample import STANDARD_NAMES
 from .stream import Stream
 from .text import check_decoded, without_nul
 
@@ -102,6 +103,7 @@ def _record(json_text: str | None, context: FileContext) -> Incoming:
         raise BadRecordError(f"{quoted(json_text)} is not a JSON object")
     named = dict(members)
     if type(named.get("fields")) is list:
+        context.note_type("MARC in JSON")
         fields = [_field(tag, content, context) for tag, content in _pairs(named["fields"])]
         return incoming(_text(named.get("leader"), "the leader", context), fields, context)
     if not json_standards.TELLING_KEYS.isdisjoint(named):
@@ -110,8 +112,10 @@ def _record(json_text: str | None, context: FileContext) -> Incoming:
         except ValueError as error:  # a number of thousands of digits
             raise BadRecordError(f"not valid JSON ({quoted(str(error))})") from error
         if standard := json_standards.standard_of(content):
+            context.note_type(f"JSON of {STANDARD_NAMES.get(standard, standard)}")
             stored = _text(_dumped(content), "a field", context)
             return json_standards.record(standard, content, stored, context)
+    context.note_type("JSON objects")
     return record_from_members(members, context)
 
 

@@ -10,6 +10,7 @@ from ..crosswalks.elements import name_of
 from . import dspace, ead, oai_responses, xml_standards
 from .file_context import BadFileError, FileContext, Records, quoted
 from .marc import marcxml
+from .sample import STANDARD_NAMES
 from .stream import Stream
 from .xml_records import DOCTYPE, Element
 
@@ -35,10 +36,14 @@ def read(
         named = f" ({quoted(' '.join(title[1].split()))})" if title else ""
         raise BadFileError(f"seems to be an HTML page{named}, not records; fetch the file again")
     if root == "OAI-PMH":
+        context.note_type("A saved OAI-PMH response")
         return oai_responses.read(text, context)
     name, standard = _first_record(start[found.start(1) :] if found else "")
     if standard == "marc" or (standard in ("", "oai") and _MARC.search(start)):
+        context.note_type("MARCXML")
         return marcxml.read(text, context, wrapped=root != "collection")
+    if standard:
+        context.note_type(f"XML of {STANDARD_NAMES.get(standard, standard)}")
     if standard == "oai":
         return oai_responses.read(text, context)
     if standard == "ead":

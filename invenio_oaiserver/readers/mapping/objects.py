@@ -36,6 +36,9 @@ def record_from_members(members: Sequence[tuple[str, Any]], context: FileContext
         list(_texts(content, key, position in read, context))
         for position, (key, content) in enumerate(members)
     ]
+    if context.sample:
+        texts = ("; ".join(cell) for cell in cells)
+        context.sample.add_object(dict(zip(plan.headings, texts, strict=True)))
     check_field_sizes(text for position in read for text in cells[position])
     if plan.is_complete:
         return columns.record(cells)

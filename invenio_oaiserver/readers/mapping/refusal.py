@@ -10,6 +10,8 @@ from .guessing import field_by_heading, looks_like_id, marks_as_private, separat
 from .plan import Plan, is_prose_field
 from .warnings import listed, option
 
+NO_HEADING = "HEADING"  # stands in a guess where no column will do
+
 _ADDRESS = re.compile(r"https?://\S+")
 _IMAGE = re.compile(r".+\.(?:jpe?g|png|gif|webp)(?:\?.*)?", re.IGNORECASE)
 _FILE = re.compile(r".+\.(?:pdf|tiff?|jp2|mp[34]|wav|zip)(?:\?.*)?", re.IGNORECASE)
@@ -63,7 +65,7 @@ def guessed_options(plan: Plan, rows: Sequence[Sequence[str]], context: FileCont
         named = (n for n in wordy if re.search(r"\b(?:name|item|object|work)\b", plan.keys[n]))
         fields |= dict.fromkeys(list(named)[:1], "title")
     if not any(text.endswith(("=id", "=id'")) for text in typed):
-        heading = "HEADING" if position is None else plan.headings[position]
+        heading = NO_HEADING if position is None else plan.headings[position]
         typed.append(f"--map {option(heading, 'id')}")
     typed += [f"--map {option(plan.headings[n], fields[n])}" for n in sorted(fields)]
     if not (fields or known):
@@ -116,4 +118,4 @@ def _is_wordy(values: Sequence[str]) -> bool:
 
 def _longest(headings: Sequence[str], samples: Sequence[Sequence[str]], but: int | None) -> str:
     others = [n for n, heading in enumerate(headings) if heading and n != but]
-    return headings[max(others, key=lambda n: sum(map(len, samples[n])))] if others else "HEADING"
+    return headings[max(others, key=lambda n: sum(map(len, samples[n])))] if others else NO_HEADING

@@ -9,6 +9,7 @@ from itertools import islice
 from ..events import Incoming
 from ..file_context import TOO_LARGE, BadFileError, BadRecordError, FileContext, Records, quoted
 from ..limits import MAX_HEADING_ROW, MAX_RECORD_SIZE
+from ..sample import SAMPLED_ROWS
 from ..stream import CHUNK, Stream
 from . import table
 
@@ -82,7 +83,7 @@ def _likeliest_table(lines: list[str]) -> list[list[str]]:
         reader = csv.reader(
             (f"{line}\n" for line in whole), delimiter=delimiter, skipinitialspace=True
         )
-        rows = [row for row in islice(reader, table.SAMPLED_ROWS) if any(row)]
+        rows = [row for row in islice(reader, SAMPLED_ROWS) if any(row)]
         for width, count in Counter(map(len, rows)).most_common(1):
             if width > 1 and 2 * count > len(rows) and width * count > best[0]:
                 best = width * count, rows

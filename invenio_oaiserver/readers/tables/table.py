@@ -13,7 +13,6 @@ from ..mapping.warnings import report_unused, suggest_maps
 from ..text import check_decoded, without_nul
 
 DAY_ZERO = date(1899, 12, 30)  # of a spreadsheet's day numbers
-SAMPLED_ROWS = 500  # from which a mapping is guessed
 
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
 _ERROR_VALUE = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
@@ -47,6 +46,8 @@ def refusal(rows: Sequence[Sequence[str]], context: FileContext) -> BadFileError
             except BadFileError as error:
                 return error
             below = [cells for cells in rows[position + 1 :] if any(map(str.strip, cells))]
+            for cells in below:
+                context.note_row(row, cells)
             return needs_mapping(plan, below, context) if below or plan.columns else None
     return None
 
@@ -89,6 +90,7 @@ class Table:
     def record(self, cells: Sequence[str]) -> Incoming:
         """The record of a row."""
         context = self._context
+        context.note_row(self._headings, cells)
         check_field_sizes(cells)
         check_decoded(" ".join(cells), context)
         texts = [without_nul(cell, context).strip() for cell in cells]

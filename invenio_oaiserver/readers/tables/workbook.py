@@ -9,6 +9,7 @@ from typing import IO
 
 from ..file_context import BadFileError, FileContext, Records, quoted
 from ..limits import MAX_HEADING_ROW, MAX_WORKBOOK_SIZE
+from ..sample import SAMPLED_ROWS
 from ..stream import Stream
 from . import ods, table, xls, xlsx
 from .archive import TOO_LARGE, check_archive, check_xlsx_parts
@@ -26,14 +27,15 @@ def read(stream: Stream[bytes], context: FileContext) -> Records:
                 raise BadFileError(TOO_LARGE)
             file.write(chunk)
         with _library_errors():
-            yield from _tables(_sheets(file, stream.position), context)
+            yield from _tables(_sheets(file, stream.position, context), context)
 
 
-def _sheets(file: IO[bytes], size: int) -> Iterator[Sheet]:
+def _sheets(file: IO[bytes], size: int, context: FileContext) -> Iterator[Sheet]:
     file.seek(0)
     is_old = file.read(len(_OLD_OFFICE)) == _OLD_OFFICE
     file.seek(0)
     if is_old:
+        context.note_type("An XLS workbook")
         yield from xls.sheets(file)
         return
     with zipfile.ZipFile(file) as archive:
@@ -41,8 +43,10 @@ def _sheets(file: IO[bytes], size: int) -> Iterator[Sheet]:
         check_archive(archive, size)
         if any(name.startswith("xl/") for name in names):
             check_xlsx_parts(archive)
+            context.note_type("An XLSX workbook")
             yield from xlsx.sheets(file)
         elif "mimetype" in names and archive.read("mimetype").startswith(_ODS):
+            context.note_type("An ODS workbook")
             with archive.open("content.xml") as content:
                 yield from ods.sheets(content)
         else:
@@ -81,7 +85,7 @@ def _tables(sheets: Iterable[Sheet], context: FileContext) -> Records:
             if table.are_headings(cells, context):
                 break
         else:
-            first += [cells for _, cells in islice(sheet.rows, table.SAMPLED_ROWS)]
+            first += [cells for _, cells in islice(sheet.rows, SAMPLED_ROWS)]
             is_meant = any(
                 table.count_fields(cells, context) > 1 for cells in first[:MAX_HEADING_ROW]
             )
