@@ -10,11 +10,15 @@ import orjson
 import sqlalchemy as sa
 
 from ..core.items import Document
+from ..core.packing import unpack
 from ..ledger.lock import hold_lock
-from ..ledger.sql import CHUNK, execute, execute_many, is_sqlite, rows_in
+from ..ledger.sql import CHUNK, connection, execute, execute_many, is_sqlite, rows_in
+from .packed_json import packs_json, stored_form
 from .record_store import RecordRow
 
 __all__ = ("RecordRow", "RecordTable", "parse")
+
+_UNPARSED = sa.Text().with_variant(sa.LargeBinary, "sqlite")  # there, it may be packed
 
 
 class RecordTable:
@@ -23,7 +27,7 @@ class RecordTable:
     def __init__(self, model: Any) -> None:
         self.table: sa.Table = model.__table__
         c = self.table.c
-        self._select = sa.select(c.id, c.version_id, sa.cast(c.json, sa.Text))
+        self._select = sa.select(c.id, c.version_id, sa.cast(c.json, _UNPARSED))
 
     def load(self, record_ids: Iterable[UUID], for_update: bool = False) -> dict[UUID, RecordRow]:
         """The rows of those records that exist, by id."""
@@ -31,8 +35,8 @@ class RecordTable:
         rows = rows_in(query, self.table.c.id, record_ids)
         return {row.id: _as_record_row(row) for row in rows}
 
-    def texts(self, record_ids: Iterable[UUID]) -> dict[UUID, str | None]:
-        """The JSON text of those records that exist, for ``parse`` to read one at a time."""
+    def texts(self, record_ids: Iterable[UUID]) -> dict[UUID, str | bytes | None]:
+        """The stored JSON of those records that exist, for ``parse`` to read one at a time."""
         return {row[0]: row[2] for row in rows_in(self._select, self.table.c.id, record_ids)}
 
     def after(self, record_id: UUID | None) -> list[RecordRow]:
@@ -73,8 +77,9 @@ class RecordTable:
         now = datetime.now(UTC)
         values = {"json": text if is_sqlite() else sa.cast(text, self.table.c.json.type)}
         new, changed = list[dict[str, Any]](), list[dict[str, Any]]()
+        store = stored_form if packs_json(connection().dialect) else bytes.decode
         for row in rows:
-            dumped = None if row.document is None else orjson.dumps(row.document).decode()
+            dumped = None if row.document is None else store(orjson.dumps(row.document))
             entry = {"record": row.id, "version_id": row.version, "text": dumped, "updated": now}
             (new if row.version == 1 else changed).append(entry)
         record_id = sa.bindparam("record", type_=self.table.c.id.type)
@@ -107,10 +112,12 @@ class RecordTable:
         return list(execute(query.order_by(self.table.c.id).limit(CHUNK)))
 
 
-def parse(text: str | None) -> Document | None:
+def parse(text: str | bytes | None) -> Document | None:
     """The document in a row's JSON; None if it is soft-deleted."""
     if text is None:
         return None
+    if isinstance(text, bytes):
+        text = unpack(text)
     try:  # orjson is several times faster, but rounds integers past 64 bits and refuses NaN
         document = orjson.loads(text)
     except orjson.JSONDecodeError:

@@ -1,6 +1,6 @@
 """Reading items from the ledger. A page is one index range scan, at any depth in the list."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import starmap
@@ -10,6 +10,7 @@ from uuid import UUID
 import sqlalchemy as sa
 
 from ..core.items import Document, Item, Selection, Stamp
+from ..core.packing import MAGIC, unpack_or_none
 from .sql import CHUNK, execute, rows_by_index, rows_in
 from .tables import DEPARTED, UNSERVED, RenditionStatus, item, member, rendition
 
@@ -47,7 +48,7 @@ LIVE_HEADERS = View("", None, bodies=False, deletions=False, departures=False)
 def page(selection: Selection, view: View, after: tuple[int, int], limit: int) -> list[Item]:
     """The next items of a selection, by datestamp."""
     query = _page_query(view, in_set=selection.set_spec is not None)
-    return list(starmap(Item, rows_by_index(query, {**_bounds(selection, after), "limit": limit})))
+    return _items(rows_by_index(query, {**_bounds(selection, after), "limit": limit}))
 
 
 def count(selection: Selection, view: View) -> int:
@@ -73,7 +74,7 @@ def get_many(identifiers: Iterable[str], view: View) -> list[Item]:
     """Like ``get``, for any number of identifiers. The result is in no order."""
     query = _as_items(sa.select().select_from(item), view, in_set=False)
     shown = query if view.deletions else query.where(~item.c.deleted)
-    return list(starmap(Item, rows_in(shown, item.c.identifier, identifiers)))
+    return _items(rows_in(shown, item.c.identifier, identifiers))
 
 
 def earliest(departures: bool) -> Stamp | None:
@@ -121,6 +122,16 @@ def live_records(stale_for: Mapping[str, str] | None = None) -> Iterator[list[UU
 def usable_renditions(item_ids: Iterable[int]) -> set[tuple[int, str, str]]:
     """The item id, prefix and fingerprint of the items' renditions, except those that failed."""
     return {(row[0], row[1], row[2]) for row in rows_in(_USABLE, rendition.c.item_id, item_ids)}
+
+
+def _items(rows: Iterable[Sequence[Any]]) -> list[Item]:
+    """The items in the rows of ``_as_items``. A damaged rendition counts as not stored."""
+    items = list(starmap(Item, rows))
+    first = MAGIC[0]  # XML never starts with it, and one byte is the quickest to compare
+    for each in items:
+        if (body := each.metadata) and body[0] == first:
+            each.metadata = unpack_or_none(body)
+    return items
 
 
 def _bounds(selection: Selection, after: tuple[int, int]) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ..core.items import Document, Stamp
+from ..core.packing import pack_for_harvests
 from ..core.syntax import lineage
 from . import links
 from .links import Links
@@ -26,6 +27,12 @@ class Rendition:
     fingerprint: str
     body: bytes | None = None
     stored_later: bool = False  # made in the background, some time after the item was stamped
+    checksum: bytes | None = None  # of the XML, if `body` is what `to_store` made of it
+
+
+def to_store(xml: bytes) -> tuple[bytes, bytes]:
+    """The stored form of some XML, and its checksum. An import makes them in other processes."""
+    return pack_for_harvests(xml), _sha1(xml)
 
 
 @dataclass(frozen=True, slots=True)
@@ -152,8 +159,19 @@ def _earlier_renditions(entries: Sequence[LiveItem]) -> _Earlier:
 
 
 def _checksum(made: Rendition) -> bytes | None:
-    is_ready = made.outcome is RenditionStatus.READY and made.body
-    return sha1(made.body or b"", usedforsecurity=False).digest() if is_ready else None
+    if made.outcome is not RenditionStatus.READY or not made.body:
+        return None
+    return made.checksum or _sha1(made.body)
+
+
+def _sha1(xml: bytes) -> bytes:
+    return sha1(xml, usedforsecurity=False).digest()
+
+
+def _stored_body(made: Rendition) -> bytes | None:
+    if made.outcome is not RenditionStatus.READY or not made.body or made.checksum:
+        return made.body
+    return pack_for_harvests(made.body)
 
 
 def _moves(entry: LiveItem, earlier: _Earlier) -> bool:
@@ -281,7 +299,7 @@ def _write_renditions(
                     "outcome": int(RenditionStatus.LOST if is_lost else made.outcome),
                     "fingerprint": made.fingerprint,
                     "checksum": checksum,
-                    "body": made.body,
+                    "body": _stored_body(made),
                 }
             )
     rows.sort(key=itemgetter("prefix"))  # so that a page of one format lies together on disk

@@ -1,12 +1,11 @@
 """HTTP around the protocol: limits, compression, and a back end that is down."""
 
-import gzip
 import logging
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from flask import Request, Response, current_app, session
+from isal import isal_zlib
 from sqlalchemy.exc import DBAPIError
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, ServiceUnavailable
 
@@ -22,7 +21,8 @@ MAX_ARGUMENTS = 50
 MAX_ARGUMENT_LENGTH = 4096
 RETRY_AFTER_SECONDS = 10
 
-_LEVEL = 1  # XML shrinks nearly as much as at the default level, in a third of the time
+_LEVEL = 2  # of ISA-L: smaller than at zlib's level 1, in a quarter of the time
+_WINDOW_BITS = {"gzip": 31, "deflate": 15}  # which also choose the header, as in zlib
 
 
 def check_size(request: Request) -> None:
@@ -72,7 +72,7 @@ def xml_response(body: bytes, request: Request, status: int = 200) -> Response:
     response = Response(body, status, content_type="text/xml; charset=utf-8")
     response.vary.add("Accept-Encoding")
     encoding = request.accept_encodings.best_match(("gzip", "deflate", "identity"))
-    if encoding in ("gzip", "deflate"):
-        response.data = (gzip if encoding == "gzip" else zlib).compress(body, _LEVEL)
+    if encoding in _WINDOW_BITS:
+        response.data = isal_zlib.compress(body, _LEVEL, _WINDOW_BITS[encoding])
         response.content_encoding = encoding
     return response

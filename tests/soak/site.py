@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 import click
 import sqlalchemy as sa
 
+from invenio_oaiserver.backends.record_table import parse
 from tests.soak.editor import COLOURS
 from tests.soak.index_faults import IndexFaults
 from tests.support.programs import OAISERVER, Program, WebServer, oaiserver_after
@@ -132,8 +133,9 @@ class SoakSite(ExitStack):
         """The title and sets that each record should have, and its own ``_oai.sets``."""
         patterns = self._query("SELECT spec, search_pattern FROM oaiserver_set")
         expected, tags = {}, {}
-        for (text,) in self._query("SELECT CAST(json AS TEXT) FROM records_metadata"):
-            record = json.loads(text or "null") or {}
+        column = "json" if self._engine.dialect.name == "sqlite" else "CAST(json AS TEXT)"
+        for (stored,) in self._query(f"SELECT {column} FROM records_metadata"):
+            record = parse(stored) or {}
             if name := record.get("_oai", {}).get("id", "").removeprefix(PREFIX):
                 title, colour = (_one(record[field]) for field in ("title", "subject"))
                 sets = sorted(spec for spec, its in patterns if its == f"subject:{colour}")

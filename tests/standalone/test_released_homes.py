@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+from invenio_oaiserver.core.packing import unpack
 from tests.support.site import PREFIX
 from tests.support.standalone import Home
 
@@ -37,7 +38,8 @@ def renditions(folder):
     query = """SELECT identifier, prefix, body FROM oaiserver_rendition
         JOIN oaiserver_item ON id = item_id WHERE NOT deleted"""
     with closing(sqlite3.connect(folder / "oaiserver.sqlite")) as database:
-        return {(name.removeprefix(PREFIX), p): xml for name, p, xml in database.execute(query)}
+        rows = database.execute(query).fetchall()
+    return {(name.removeprefix(PREFIX), p): xml and unpack(xml) for name, p, xml in rows}
 
 
 @pytest.mark.parametrize("settings", ["", 'OAISERVER_PRIVATE_FIELDS = ["880"]'])
