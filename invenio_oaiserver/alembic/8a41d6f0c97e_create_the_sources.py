@@ -13,6 +13,11 @@ _IDENTIFIER = sa.String(255)
 def upgrade() -> None:
     # A host app on SQLite commits each statement, so a killed upgrade may have made some tables.
     op.create_table(
+        "oaiserver_clock",
+        sa.Column("second", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+        if_not_exists=True,
+    )
+    op.create_table(
         "oaiserver_source",
         sa.Column("name", _SOURCE, primary_key=True),
         sa.Column("definition", sa.JSON, nullable=False),
@@ -51,5 +56,6 @@ def upgrade() -> None:
 
 
 def downgrade() -> None:
+    op.drop_table("oaiserver_clock")
     for name in ("source_header", "source_record", "source"):
         op.drop_table(f"oaiserver_{name}")

@@ -39,34 +39,48 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def opened(must_exist: bool = False) -> Iterator["OAIServerState"]:
-    """The host app's state under ``flask``, else the standalone server's, in an app context."""
+def opened(makes_home: bool = False, prepares: bool = True) -> Iterator["OAIServerState"]:
+    """The host app's state under ``flask``, else the standalone server's, in an app context.
+
+    Only a command that adds content or serves makes a home, so a mistyped path makes nothing.
+    Without ``prepares``, the standalone server's database is neither opened nor created.
+    """
     import sqlalchemy as sa
     from flask.cli import ScriptInfo
 
+    from ..core.database import db
+    from ..core.supported_databases import check_encoding, is_read_only
     from ..errors import OAIServerError
     from ..ledger.outbox import describe
     from ..proxies import EXTENSION
+    from ..reports.damage import RESTORE_ADVICE, is_damage
 
     context = click.get_current_context()
     try:
         host = context.find_object(ScriptInfo)
         if host is None or _HOME in context.meta:
-            from ..standalone.app import create_app
+            from ..standalone.app import build_app, create_app
             from ..standalone.home import SETTINGS_FILE, find_home
 
             home = find_home(context.meta.get(_HOME))
-            if must_exist and not (home / SETTINGS_FILE).exists():
+            if not (makes_home or (home / SETTINGS_FILE).exists()):
                 raise click.ClickException(f"{home} is no server's folder; name one with --home.")
-            app = create_app(home)
+            app = create_app(home) if prepares else build_app(home)
         elif EXTENSION not in (app := host.load_app()).extensions:
             raise click.ClickException("This app does not have the extension InvenioOAIServer.")
         with app.app_context():
+            if host and prepares and db.engine.dialect.name == "postgresql":
+                with db.engine.connect() as connection:
+                    check_encoding(connection)
             yield app.extensions[EXTENSION]
     except OAIServerError as error:
         raise click.ClickException("\n".join(map(plain, str(error).splitlines()))) from error
     except (sa.exc.DBAPIError, sqlite3.Error) as error:
         reason = f"The database failed ({describe(error)}). What was committed before is kept."
+        if is_read_only(error):
+            reason += " It is read-only, as a standby is; name the primary server."
+        elif is_damage(error):
+            reason += f" {RESTORE_ADVICE}"
         raise click.ClickException(reason) from error
     except BrokenPipeError:
         raise  # click ends quietly
@@ -77,13 +91,13 @@ def opened(must_exist: bool = False) -> Iterator["OAIServerState"]:
 
 
 @contextmanager
-def writing() -> Iterator["Backend"]:
+def writing(makes_home: bool = False) -> Iterator["Backend"]:
     """The back end, for a command that writes. Without a broker, its jobs are run at the end."""
     from ..errors import UnavailableError
     from ..jobs import periodic, runner
     from ..ledger import outbox
 
-    with opened() as state, state.outside_requests():
+    with opened(makes_home) as state, state.outside_requests():
         if state.dispatcher.celery:
             yield state.backend
             return

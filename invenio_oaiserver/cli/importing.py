@@ -25,7 +25,7 @@ def import_(source: str | None, **given: Any) -> None:
     from ..imports.actions import import_records
     from .import_report import TerminalReporter
 
-    with writing() as backend, TerminalReporter() as reporter:
+    with writing(makes_home=True) as backend, TerminalReporter() as reporter:
         summary = import_records(backend, source, given, reporter)
         reporter.conclude(summary)
     if summary.problem:

@@ -39,7 +39,7 @@ def sync(allow_deletions: bool, render_all: bool) -> None:
     from ..ledger import outbox
     from ..reports.status import read_status
 
-    with opened() as state, state.outside_requests():
+    with opened(makes_home=True) as state, state.outside_requests():
         periodic.sync(state.backend, allow_deletions, render_all)
         _show(read_status(state.backend))
         is_finished = not outbox.failing() and not state.backend.problems()
@@ -57,6 +57,7 @@ def sync(allow_deletions: bool, render_all: bool) -> None:
 @home_option
 def status(as_json: bool, lacking: str | None) -> None:
     """Show counts, pending work, and records that fail to serialize."""
+    from ..reports.damage import find_damage
     from ..reports.lacking import items_lacking
     from ..reports.status import read_status
 
@@ -64,7 +65,16 @@ def status(as_json: bool, lacking: str | None) -> None:
         if lacking is not None:
             _show_lacking(items_lacking(state.backend, lacking), lacking, as_json)
             return
-        found = read_status(state.backend)
+        damage = find_damage()
+        try:
+            found = read_status(state.backend)
+        except Exception as error:
+            if not damage:
+                raise
+            if as_json:
+                click.echo(json.dumps({"problems": damage}, indent=2))
+            raise click.ClickException(damage[0]) from error
+        found.problems[:0] = damage
     if as_json:
         click.echo(json.dumps(asdict(found), indent=2))
     else:
@@ -80,7 +90,7 @@ def backup(file: Path) -> None:
 
     if not file.parent.is_dir():
         raise click.ClickException(f"There is no folder {plain(str(file.parent))}; make it first.")
-    with opened(must_exist=True):  # else a new, empty database would replace a good copy
+    with opened():
         database.backup(file)
     click.echo(f"Copied the database to {plain(str(file))}.")
 

@@ -19,7 +19,7 @@ def serve(host: str, port: int, workers: int) -> None:
         if "home" in state.app.view_functions:
             click.echo(f"The pages for people are at {address}/")
 
-    with opened() as state:
+    with opened(makes_home=True) as state:
         server = Server(state.app, host, port, workers, announce)
     server.run()
 

@@ -36,7 +36,7 @@ def add(spec: str, **values: str | None) -> None:
     """Make a set. One with no pattern holds the records that are added to it."""
     from ..models import OAISet
 
-    with writing():
+    with writing(makes_home=True):
         if _find(spec):
             raise click.ClickException(f"The set {spec!r} exists; `sets edit` changes it.")
         _save(OAISet(spec=spec), values)

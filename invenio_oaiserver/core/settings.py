@@ -10,6 +10,7 @@ from .. import config
 from ..errors import SettingError
 from .datestamps import DAYS, SECONDS
 from .setting_values import imported, listed
+from .supported_databases import check_kind
 from .syntax import is_uri
 
 PREFIX = "OAISERVER_"
@@ -136,6 +137,7 @@ _RULES = {
 
 def check_settings(values: Mapping[str, Any]) -> None:
     """Raise SettingError, with the right form, for every value that cannot work."""
+    check_kind(values.get("SQLALCHEMY_DATABASE_URI"))
     problems = [
         f"{PREFIX}{name} is {values[PREFIX + name]!r}; it must be {rule.form}"
         for name, rule in _RULES.items()

@@ -10,22 +10,30 @@ waits for another transaction.
 SQLite syncs a commit to its log, and only then shows it. If the writer is killed in between, the
 commit is either overwritten by the next one, or shows when the log is recovered, which may be days
 later. So a writer leaves a file beside the database until its commit has returned.
+
+The clock may step back. So a reader stores its date while it sees the lock free, and neither
+readers nor writers go below that date, or below the last stamp.
 """
 
 import fcntl
 import os
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import Enum, auto
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, SessionTransaction
 
 from ..core.database import db
+from ..core.datestamps import SECOND
 from ..core.items import Stamp
 from ..proxies import find_oaiserver
+from . import latest_date
+from .side_files import open_beside
 from .sql import connection, execute, execute_soon, is_sqlite, one_row
 from .state import forget_state, read_fresh_state, write_state
 from .tables import item, state
@@ -42,6 +50,10 @@ _HELD = "oaiserver.lock"
 _PATH = "oaiserver.path"
 _STAMPED = "oaiserver.stamped"
 
+# The files beside an SQLite database.
+_LOCK_FILE = "oailock"  # readers probe this, as SQLite's write lock lasts a whole transaction
+_COMMIT_FILE = "oaicommit"  # exists while a commit is under way
+
 _WRITE_NOTHING = state.update().where(sa.false()).values(id=1)  # takes SQLite's write lock
 _UPDATE_STATE = state.update()
 _SQLITE_CLOCK: sa.Select[Any] = sa.select(
@@ -50,24 +62,22 @@ _SQLITE_CLOCK: sa.Select[Any] = sa.select(
 _POSTGRESQL_CLOCK: sa.Select[Any] = sa.select(
     sa.literal_column("floor(extract(epoch FROM clock_timestamp()) * 1000000)")
 )
-_POSTGRESQL_PROBE = sa.text(
+_PROBE = (
     "SELECT CASE WHEN current_setting('transaction_isolation') NOT LIKE 'read %'"
     " OR pg_is_in_recovery() THEN NULL"
-    f" WHEN pg_try_advisory_lock_shared({_COMMIT_KEY})"
-    f" THEN pg_advisory_unlock_shared({_COMMIT_KEY}) ELSE false END"
+    f" WHEN NOT pg_try_advisory_lock_shared({_COMMIT_KEY}) THEN false"
+    f" {{while_free}} ELSE pg_advisory_unlock_shared({_COMMIT_KEY}) END"
 )
-
-
-class _Files(NamedTuple):
-    """The files beside an SQLite database."""
-
-    lock: str  # readers probe this, as SQLite's own write lock is held for a whole transaction
-    mark: str  # exists while a commit is under way
+_POSTGRESQL_PROBE = sa.text(_PROBE.format(while_free=""))
+_POSTGRESQL_STORING_PROBE = sa.text(  # the condition is never true, and is there for its effect
+    _PROBE.format(while_free=f"WHEN {latest_date.RAISE_IN_POSTGRESQL} < 0 THEN NULL")
+)
 
 
 class _Lock(Enum):
     FREE = auto()
     HELD = auto()
+    IN_DOUBT = auto()  # a killed writer's commit may yet be recovered
     UNKNOWN = auto()  # a commit that has ended may still be hidden from this reader
 
 
@@ -82,8 +92,8 @@ def hold_lock() -> None:
     if _HELD in db.session.info:
         return
     _take_database_lock(_COMMIT_KEY)
-    files = _files()
-    db.session.info[_HELD] = descriptor = open_lock_file(files.lock) if files else None
+    path = sqlite_path()
+    db.session.info[_HELD] = descriptor = open_beside(path, _LOCK_FILE) if path else None
     if descriptor is not None:
         fcntl.flock(descriptor, fcntl.LOCK_EX)
 
@@ -101,46 +111,85 @@ def next_stamp() -> Stamp:
 def next_stamp_and_id() -> tuple[Stamp, int]:
     """The same, and from the same query the first id that is free for a new item."""
     hold_lock()
-    now, last_stamp, last_id = one_row(
-        _with_last_given(_SQLITE_CLOCK if is_sqlite() else _POSTGRESQL_CLOCK)
-    )
-    stamp = max(int(now), (last_stamp or 0) + 1)
+    now, last_stamp, latest, last_id = _read_times(with_last_id=True)
+    stamp = max(now, (last_stamp or 0) + 1, latest)
     if last_stamp is None:  # the table has no row yet
         write_state(stamp=stamp)
     else:
         execute_soon(_UPDATE_STATE, [{"stamp": stamp}])
-    db.session.info[_STAMPED] = _files()
+    db.session.info[_STAMPED] = sqlite_path()
     return stamp, (last_id or 0) + 1
+
+
+@contextmanager
+def stamping_file(path: str, other: sa.Connection) -> Iterator[Stamp]:
+    """Hold the commit lock of an SQLite file that is written outside the session.
+
+    The caller has SQLite's write lock, and commits within the block. It gets the lowest stamp that
+    the clock and the latest ``responseDate`` allow. ``other`` is any connection to SQLite.
+    """
+    descriptor = open_beside(path, _LOCK_FILE)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
+        os.close(open_beside(path, _COMMIT_FILE))
+        yield max(int(other.execute(_SQLITE_CLOCK).scalar_one()), latest_date.read_beside(path))
+        Path(f"{path}-{_COMMIT_FILE}").unlink(missing_ok=True)
+    finally:
+        fcntl.flock(descriptor, fcntl.LOCK_UN)
+        os.close(descriptor)
 
 
 def begin_commit(session: Session) -> None:
     """On SQLite, create the file that marks a commit as under way. Call it last of all."""
-    if files := session.info.get(_STAMPED):
-        os.close(open_lock_file(files.mark))
+    if path := session.info.get(_STAMPED):
+        os.close(open_beside(path, _COMMIT_FILE))
 
 
 def is_in_doubt() -> bool:
     """Whether a writer may have died during its commit. Committing a new stamp clears this."""
-    files = _files()
-    return files is not None and os.access(files.mark, os.F_OK)
+    path = sqlite_path()
+    return path is not None and os.access(f"{path}-{_COMMIT_FILE}", os.F_OK)
 
 
 def response_date() -> Stamp:
     """A time such that every change with an earlier stamp is visible from now on."""
-    now = clock()
+    now, last, latest = _read_times()
+    now = max(now, last or 0, latest)
     deadline = time.monotonic() + READER_PATIENCE
-    while (lock := _probe()) is not _Lock.FREE:
-        last = read_fresh_state().stamp  # stamps are committed in their order
-        if last >= now or lock is _Lock.UNKNOWN or time.monotonic() > deadline:
-            return min(now, last)
+    while (lock := _probe(now if now >= latest + SECOND else None)) is not _Lock.FREE:
+        safe = read_fresh_state().stamp  # stamps are committed in their order
+        if lock is not _Lock.UNKNOWN:
+            safe = max(safe, latest)
+        if safe >= now or lock is not _Lock.HELD or time.monotonic() > deadline:
+            return min(now, safe)
         time.sleep(0.002)
     return now
 
 
+def latest_given() -> Stamp:
+    """The latest datestamp or ``responseDate`` so far. A clock that is earlier has stepped back."""
+    _, last, latest = _read_times()
+    return max(last or 0, int(latest))
+
+
+def _read_times(with_last_id: bool = False) -> list[Any]:
+    """In one query: the clock, the last stamp or None, and the latest ``responseDate``."""
+    in_sqlite = is_sqlite()
+    query = _times(_SQLITE_CLOCK if in_sqlite else _POSTGRESQL_CLOCK, in_sqlite, with_last_id)
+    now, last, latest, *last_id = one_row(query)
+    if in_sqlite and (path := sqlite_path()):
+        latest = latest_date.read_beside(path)
+    return [int(now), last, latest, *last_id]
+
+
 @cache
-def _with_last_given(clock_query: sa.Select[Any]) -> sa.Select[Any]:
-    columns = (state.c.stamp, sa.func.max(item.c.id))
-    return clock_query.add_columns(*(sa.select(each).scalar_subquery() for each in columns))
+def _times(clock_query: sa.Select[Any], in_sqlite: bool, with_last_id: bool) -> sa.Select[Any]:
+    query = clock_query.add_columns(
+        sa.select(state.c.stamp).scalar_subquery(),
+        sa.literal_column("0") if in_sqlite else latest_date.IN_POSTGRESQL,
+    )
+    last_id = sa.select(sa.func.max(item.c.id)).scalar_subquery()
+    return query.add_columns(last_id) if with_last_id else query
 
 
 @cache
@@ -155,45 +204,38 @@ def _take_database_lock(key: int) -> None:
         execute_soon(_advisory_lock(key))
 
 
-def _probe() -> _Lock:
+def _probe(date: Stamp | None) -> _Lock:
+    """Look at the lock. If it is free, store a date before any writer can take it."""
     if not is_sqlite():
-        is_free = execute(_POSTGRESQL_PROBE).scalar()
+        probe = _POSTGRESQL_PROBE if date is None else _POSTGRESQL_STORING_PROBE
+        is_free = execute(probe, date and {"second": date // SECOND}).scalar()
         return {True: _Lock.FREE, False: _Lock.HELD, None: _Lock.UNKNOWN}[is_free]
-    if (files := _files()) is None:
+    if (path := sqlite_path()) is None:
         return _Lock.FREE
     if _is_in_transaction(connection()):  # it reads from a snapshot
         return _Lock.UNKNOWN
-    descriptor = open_lock_file(files.lock)
+    descriptor = open_beside(path, _LOCK_FILE)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
-        return _Lock.UNKNOWN if is_in_doubt() else _Lock.FREE
+        if is_in_doubt():
+            return _Lock.IN_DOUBT
+        if date is not None:
+            latest_date.raise_beside(path, date)
+        return _Lock.FREE
     except BlockingIOError:
         return _Lock.HELD
     finally:
         os.close(descriptor)
 
 
-def _files() -> _Files | None:
-    """The lock files of an SQLite database; None on PostgreSQL, or for a database in memory."""
-    if not is_sqlite():
-        return None
-    path = sqlite_path()
-    return _Files(f"{path}-oailock", f"{path}-oaicommit") if path else None
-
-
 def sqlite_path() -> str | None:
     """The file of the database; None on PostgreSQL, or for a database in memory."""
-    current = connection()
-    if current.dialect.name != "sqlite":
+    if not is_sqlite():
         return None
+    current = connection()
     if _PATH not in current.info:
         current.info[_PATH] = current.exec_driver_sql("PRAGMA database_list").all()[0].file
     return current.info[_PATH] or None
-
-
-def open_lock_file(path: str) -> int:
-    """Open a file to lock it, creating it if need be, and give its descriptor."""
-    return os.open(path, os.O_RDONLY | os.O_CREAT, 0o644)  # another user may own it
 
 
 def _is_in_transaction(current: sa.Connection) -> bool:
@@ -205,8 +247,8 @@ def _is_in_transaction(current: sa.Connection) -> bool:
 def _committed(session: Session) -> None:
     """Release the lock before the host's listeners run: they may write in another session."""
     if not session.in_nested_transaction():
-        if files := session.info.get(_STAMPED):
-            Path(files.mark).unlink(missing_ok=True)
+        if path := session.info.get(_STAMPED):
+            Path(f"{path}-{_COMMIT_FILE}").unlink(missing_ok=True)
         _release(session)
 
 

@@ -85,7 +85,9 @@ def find(job_id: int) -> Job | None:
 
 def next_due(after: int = 0, regardless_up_to: int = 0) -> Job | None:
     """The oldest job after an id that is due. Jobs up to ``regardless_up_to`` count as due."""
-    due = (outbox.c.due <= clock()) | (outbox.c.id <= regardless_up_to)
+    now = clock()  # a job that is due after the longest pause was stored before it stepped back
+    is_waiting = outbox.c.due.between(now + 1, now + 2 * _LONGEST_PAUSE * SECOND)
+    due = ~is_waiting | (outbox.c.id <= regardless_up_to)
     return next(iter(_jobs((outbox.c.id > after) & due, 1)), None)
 
 

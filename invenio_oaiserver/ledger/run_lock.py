@@ -13,7 +13,8 @@ from enum import IntEnum
 
 import sqlalchemy as sa
 
-from .lock import FIRST_FREE_KEY, open_lock_file, sqlite_path
+from .lock import FIRST_FREE_KEY, sqlite_path
+from .side_files import open_beside
 from .sql import connection, is_sqlite
 
 # A lock of the transaction, on a connection of its own, also holds behind PgBouncer.
@@ -47,7 +48,7 @@ def _lock_file(work: Work, name: str) -> Iterator[bool]:
     if not (path := sqlite_path()):  # no other process can reach a database in memory
         yield True
         return
-    descriptor = open_lock_file(f"{path}-oai{work.name.lower()}{name and f'-{name}'}")
+    descriptor = open_beside(path, f"oai{work.name.lower()}{name and f'-{name}'}")
     try:
         is_taken = False
         with suppress(BlockingIOError):

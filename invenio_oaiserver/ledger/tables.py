@@ -120,6 +120,10 @@ served_early = sa.Table(
     sa.Column("nonce", sa.String(32), nullable=False),
 )
 
+# It has no rows. On PostgreSQL the sequence of its key holds the latest `responseDate`. Unlike a
+# sequence alone, a table is seen by Alembic's autogenerate in an app with its own `db`.
+clock = sa.Table("oaiserver_clock", db.metadata, sa.Column("second", _ID, primary_key=True))
+
 
 @sa.event.listens_for(state, "after_create")
 def _add_the_one_row(table: sa.Table, connection: sa.Connection, **_: Any) -> None:

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..backends.base import Backend
-from ..core.datestamps import write_stamp
+from ..core.datestamps import SECOND, write_stamp
 from ..formats.base import Format
 from ..imports.sources import source_problems
 from ..ledger import outbox, statistics
+from ..ledger.lock import clock, latest_given
 from ..ledger.state import Notes, read_state
 from ..ledger.statistics import Failure
 from ..ledger.storing_progress import count_waiting, progress_of
@@ -61,6 +62,12 @@ def read_status(backend: Backend) -> Status:
             if each.spec not in catalog.legal
         ),
     ]
+    if (latest := latest_given()) > (now := clock()) + SECOND:
+        problems.append(
+            f"The clock of the database's machine is behind: it says {write_stamp(now)}, but"
+            f" harvesters were given {write_stamp(latest)}. Set it right. Until it has caught up,"
+            " dates stay at that time, so harvesters miss nothing but get recent changes again."
+        )
     if since := outbox.overdue():
         problems.append(
             f"Work has been pending since {write_stamp(since)}. See that a"

@@ -22,6 +22,14 @@ from .web import add_web
 
 def create_app(home: str | os.PathLike[str] | None = None) -> Flask:
     """The app for a home folder, with its database ready."""
+    app = build_app(home)
+    with app.app_context():
+        database.prepare(app.extensions[STANDALONE])
+    return app
+
+
+def build_app(home: str | os.PathLike[str] | None) -> Flask:
+    """The app for a home folder. Its database is not opened, so it may be lost or damaged."""
     folder = find_home(home)
     app = Flask("invenio_oaiserver.standalone", instance_path=str(folder), static_folder=None)
     app.extensions[STANDALONE] = folder
@@ -49,7 +57,7 @@ def create_app(home: str | os.PathLike[str] | None = None) -> Flask:
     app.register_blueprint(blueprint)
     add_web(app)
     with app.app_context():
-        database.prepare(folder)
+        database.set_up(db.engine)
     return app
 
 

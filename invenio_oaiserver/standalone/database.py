@@ -1,9 +1,9 @@
-"""The standalone server's own database: its connections, its schema and its backup."""
+"""The standalone server's own database: its connections and its schema."""
 
 import fcntl
 import os
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,20 +16,18 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from ..core.database import db
+from ..core.supported_databases import check_encoding, check_kind
 from ..errors import OAIServerError, SettingError
+from . import postgresql, sqlite, used_databases
+from .home import KEY_FILE
 
-_BUSY_SECONDS = 300
 _SCHEMA_LOCK = 0x4F41_4950_4D48_0003
 _BRANCH = "invenio_oaiserver@head"
-_PRAGMAS = (
-    "page_size = 16384",  # of a new file; a record then seldom spills over to a further page
-    "journal_mode = WAL",  # readers and the writer do not wait for each other
-    "synchronous = FULL",  # a commit that a harvester has seen survives a power cut
-)
 
 
 def engine_options(uri: str) -> dict[str, Any]:
     """The value of ``SQLALCHEMY_ENGINE_OPTIONS``."""
+    check_kind(uri)
     try:
         url = sa.make_url(uri)
         name = url.get_backend_name()
@@ -39,28 +37,53 @@ def engine_options(uri: str) -> dict[str, Any]:
     except sa.exc.ArgumentError:
         name = ""
     if name == "sqlite":
-        return {"connect_args": {"timeout": _BUSY_SECONDS}}
+        return {"connect_args": {"timeout": sqlite.BUSY_SECONDS}}
     if name == "postgresql":
         # These arguments outrank the URL and libpq's variables, so they must include their values.
-        options = url.query.get("options", os.environ.get("PGOPTIONS", ""))
         timeout = url.query.get("connect_timeout", os.environ.get("PGCONNECT_TIMEOUT", 5))
-        connect_args = {"options": f"{options} -c timezone=UTC", "connect_timeout": timeout}
+        idle = url.query.get("keepalives_idle", 30)  # so that a vanished machine is noticed
+        connect_args = {"connect_timeout": timeout, "keepalives_idle": idle}
         return {"pool_pre_ping": True, "connect_args": connect_args}
     raise SettingError("SQLALCHEMY_DATABASE_URI must start with sqlite:/// or postgresql://")
 
 
-def prepare(home: Path) -> None:
-    """Create or migrate the schema, in one transaction. Refuse one from a newer release."""
-    if db.engine.dialect.name == "sqlite":
-        sa.event.listen(db.engine, "connect", _set_up_sqlite)
-    scripts = _scripts()
-    head = scripts.get_revision(_BRANCH).revision
+def set_up(engine: sa.Engine) -> None:
+    """Have an engine prepare its connections. This opens none."""
+    (sqlite if engine.dialect.name == "sqlite" else postgresql).set_up(engine)
+
+
+def prepare(home: Path, may_create: bool = True) -> None:
+    """Create or migrate the schema, in one transaction. Refuse a lost database, or a newer one."""
+    engine, path = db.engine, sqlite.file_of(db.engine)
     # SQLite does not wait for another process when it switches a new file to WAL.
-    with (home / "secret-key").open() as any_file:
+    with (home / KEY_FILE).open() as any_file:
         fcntl.flock(any_file, fcntl.LOCK_EX)
-        with db.engine.begin() as connection:
-            if head not in MigrationContext.configure(connection).get_current_heads():
-                _migrate(connection, scripts)
+        may_create = may_create and not used_databases.was_used(home, engine)
+        if path and not (path.exists() and path.stat().st_size):
+            if not may_create:
+                raise used_databases.lost(engine)
+            with suppress(OSError):  # connecting then fails, with a better message
+                sqlite.create_private(path)
+        with engine.begin() as connection:
+            if not (may_create or revisions(connection)):
+                raise used_databases.lost(engine)
+            migrate(connection)
+        if path:
+            sqlite.close_to_others(path)
+        used_databases.note_use(home, engine)
+
+
+def revisions(connection: sa.Connection) -> tuple[str, ...]:
+    """The Alembic revisions that a database is at; none if it is empty."""
+    return MigrationContext.configure(connection).get_current_heads()
+
+
+def migrate(connection: sa.Connection) -> None:
+    """Create the schema or bring it up to date. The caller commits."""
+    scripts, current = _scripts(), revisions(connection)
+    check_encoding(connection, is_new=not current)
+    if scripts.get_revision(_BRANCH).revision not in current:
+        _migrate(connection, scripts)
 
 
 def backup(target: Path) -> None:
@@ -72,16 +95,12 @@ def backup(target: Path) -> None:
         raise OAIServerError(f"{target} is a folder or the database itself; name another file.")
     with TemporaryDirectory(dir=target.parent) as folder:
         draft = Path(folder, target.name)
-        with closing(sqlite3.connect(path, timeout=_BUSY_SECONDS)) as connection:
+        with closing(sqlite3.connect(path, timeout=sqlite.BUSY_SECONDS)) as connection:
             connection.execute("VACUUM INTO ?", [str(draft)])
+        draft.chmod(0o600)
         with draft.open("rb") as written:
             os.fsync(written.fileno())
         draft.replace(target)  # an earlier backup lasts until this one is whole
-
-
-def _set_up_sqlite(connection: Any, _: Any) -> None:
-    for pragma in _PRAGMAS:
-        connection.execute(f"PRAGMA {pragma}")
 
 
 def _scripts() -> ScriptDirectory:

@@ -20,6 +20,8 @@ from ..formats.builtin import DEFAULT_FORMATS
 logger = logging.getLogger(__name__)
 
 SETTINGS_FILE = "oaiserver.toml"
+KEY_FILE = "secret-key"
+USED_FILE = "used-databases"
 
 OWN_SETTINGS = (
     "OAISERVER_ADMIN_PASSWORD",
@@ -73,8 +75,10 @@ def read_settings(home: Path) -> dict[str, Any]:
     host = re.sub(r"[^a-z0-9.-]+", "-", socket.gethostname().lower()).strip("-.") or "localhost"
     prefix = json.dumps(overrides.get("OAISERVER_ID_PREFIX") or f"oai:{host}:", ensure_ascii=False)
     try:
-        home.mkdir(parents=True, exist_ok=True)
-        key = _read_or_write(home / "secret-key", secrets.token_urlsafe(32))
+        home.mkdir(0o700, parents=True, exist_ok=True)
+        if not (home / KEY_FILE).exists():  # a key with no such list is from 6.1.0
+            (home / USED_FILE).touch(0o600)
+        key = _read_or_write(home / KEY_FILE, secrets.token_urlsafe(32))
         text = _read_or_write(home / SETTINGS_FILE, _TEMPLATE.format(prefix=prefix))
     except OSError as error:
         raise SettingError(f"{error.filename or home}: {error.strerror}") from error

@@ -94,9 +94,10 @@ def test_response_date_is_the_present_unless_a_commit_is_under_way(
     clock.tick(60)
     assert site.ask("Identify").date == "2031-03-01T12:01:00Z"
     writer.stall()
-    assert site.ask("Identify").date == "2031-03-01T12:00:00Z"
+    clock.tick(30)
+    assert site.ask("Identify").date == "2031-03-01T12:01:00Z"
     writer.resume()
-    clock.tick(60)
+    clock.tick(30)
     assert site.ask("Identify").date == "2031-03-01T12:02:00Z"
 
 

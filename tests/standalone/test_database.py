@@ -62,7 +62,7 @@ def test_migrations_give_the_schema_of_create_all_and_can_be_undone(url, tmp_pat
         assert schema(db.engine) == {}
         migrate(db.engine, "upgrade", "invenio_oaiserver@head")
         assert schema(db.engine) == created
-        assert len(created) == 11
+        assert {"oaiserver_set", "oaiserver_item", "oaiserver_clock"} < created.keys()
         db.engine.dispose()
 
 

@@ -172,6 +172,41 @@ class Postgres(Server):
         return subprocess.call([self._bin / "pg_isready", *options]) == 0
 
 
+class Standby(Postgres):
+    """A read-only copy of a ``Postgres``, which follows it."""
+
+    def __init__(self, primary: Postgres):
+        super().__init__(fsync=False)
+        options = ["-h", HOST, "-p", str(primary.port), "-U", "postgres", "-c", "fast", "-R", "-N"]
+        self._spawn([self._bin / "pg_basebackup", "-D", "data", *options]).wait()
+
+
+class PgBouncer(Server):
+    """Pools transactions for one database. ``url`` is that database's, through the pooler."""
+
+    name = "pgbouncer"
+    url_template = "postgresql+psycopg2://postgres@{address}/pooled"
+
+    def __init__(self, database_url: str):
+        self._program = _program("pgbouncer", os.pathsep.join(["/usr/sbin", *os.get_exec_path()]))
+        super().__init__()
+        to = urlsplit(database_url)
+        login = f"user={to.username}" + (f" password={to.password}" if to.password else "")
+        (self.folder / "pgbouncer.ini").write_text(
+            f"[databases]\npooled = host={to.hostname} port={to.port or 5432} dbname={to.path[1:]}"
+            f" {login}\n[pgbouncer]\nlisten_addr = {HOST}\nlisten_port = {self.port}\n"
+            "unix_socket_dir =\nauth_type = any\npool_mode = transaction\nserver_round_robin = 1\n"
+        )
+        self.folder.chmod(0o755)
+
+    def _command(self):
+        return [self._program, *(["-u", "nobody"] if os.geteuid() == 0 else []), "pgbouncer.ini"]
+
+    def _answers(self):
+        socket.create_connection((HOST, self.port), timeout=5).close()
+        return True
+
+
 class Redis(Server):
     name = "redis"
     url_template = "redis://{address}/0"

@@ -2,5 +2,5 @@
 
 from invenio_oaiserver.ledger import lock
 
-WITHOUT_LOCK = {"_probe": lambda: lock._Lock.FREE}
+WITHOUT_LOCK = {"_probe": lambda _: lock._Lock.FREE}
 """Replacements in ``ledger.lock`` by which readers never see a writer hold it."""
