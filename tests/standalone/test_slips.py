@@ -17,6 +17,12 @@ from tests.standalone.test_released_homes import HOMES, SAMPLE
 from tests.support.standalone import Home
 
 MAKE_A_HOME = {"import", "sets add", "serve", "sync", "restore"}
+FURTHER_ARGUMENTS = {
+    "sets edit": ["--name", "x"],
+    "sources edit": ["--full"],
+    "sources run": ["--due"],
+    "restamp": ["--all"],
+}
 
 
 def commands(group=oaiserver, words=()):
@@ -25,12 +31,9 @@ def commands(group=oaiserver, words=()):
         if hasattr(command, "commands"):
             yield from commands(command, (*words, name))
         elif any(each.name == "home" for each in command.params):
-            needed = [each for each in command.params if each.required]
-            extra = ["--all"] if any("--all" in each.opts for each in command.params) else []
-            extra += {"run": ["--due"], "edit": ["--name", "x"] * (words == ("sets",))}.get(
-                name, []
-            )
-            yield " ".join((*words, name)), [*words, name, *("1" for _ in needed), *extra]
+            path = " ".join((*words, name))
+            needed = ["1" for each in command.params if each.required]
+            yield path, [*words, name, *needed, *FURTHER_ARGUMENTS.get(path, ())]
 
 
 def run(home, arguments):
