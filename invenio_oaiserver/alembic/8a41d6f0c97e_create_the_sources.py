@@ -2,6 +2,7 @@
 
 import sqlalchemy as sa
 from alembic import op
+from sqlalchemy.dialects.postgresql import TSVECTOR
 
 revision = "8a41d6f0c97e"
 down_revision = "3c8e5a71b2d4"
@@ -11,6 +12,7 @@ _IDENTIFIER = sa.String(255)
 
 
 def upgrade() -> None:
+    _create_word_index()
     # A host app on SQLite commits each statement, so a killed upgrade may have made some tables.
     op.create_table(
         "oaiserver_clock",
@@ -55,7 +57,39 @@ def upgrade() -> None:
     )
 
 
+def _create_word_index() -> None:
+    """It starts empty, and the periodic task fills it."""
+    number = sa.BigInteger().with_variant(sa.Integer, "sqlite")
+    op.create_table(
+        "oaiserver_words",
+        sa.Column("id", number, primary_key=True, autoincrement=False),
+        sa.Column("item_id", number),
+        sa.Column("checksum", sa.BigInteger),
+        sa.Column("words", sa.Text().with_variant(TSVECTOR(), "postgresql")),
+        if_not_exists=True,
+    )
+    op.create_index(
+        "ix_oaiserver_words_item_id", "oaiserver_words", ["item_id"], if_not_exists=True
+    )
+    op.create_index(
+        "ix_oaiserver_words_words",
+        "oaiserver_words",
+        ["words"],
+        postgresql_using="gin",
+        sqlite_where=sa.text("words IS NOT NULL"),
+        if_not_exists=True,
+    )
+    has_fts5 = "SELECT sqlite_compileoption_used('ENABLE_FTS5')"
+    if op.get_context().dialect.name == "sqlite" and op.get_bind().scalar(sa.text(has_fts5)):
+        op.execute(
+            "CREATE VIRTUAL TABLE IF NOT EXISTS oaiserver_words_fts"
+            " USING fts5(words, content='', detail=none, columnsize=0, tokenize=ascii)"
+        )
+
+
 def downgrade() -> None:
+    op.execute("DROP TABLE IF EXISTS oaiserver_words_fts")
+    op.drop_table("oaiserver_words")
     op.drop_table("oaiserver_clock")
     for name in ("source_header", "source_record", "source"):
         op.drop_table(f"oaiserver_{name}")

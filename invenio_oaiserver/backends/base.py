@@ -68,6 +68,7 @@ class Change:
     purged: bool = False  # the row itself is gone
     generation: str | None = None  # of the catalog that gave it its `_oai.sets`
     renditions: Mapping[str, Rendition] = field(default_factory=dict)  # rendered by an import
+    words: str | None = None  # for the word index, if an import has worked them out
 
     @property
     def remains(self) -> Document | None:
@@ -164,6 +165,16 @@ class Backend(ABC):
     @abstractmethod
     def catch_up(self, full: bool = False) -> None:
         """Find the changes that no transaction reported. The periodic task calls this."""
+
+    def candidates(
+        self, text: str, selection: Selection, view: View, after: Position | None, size: int
+    ) -> Iterator[list[Item]]:
+        """Like ``items``, but it may leave out those that lack a word of a text."""
+        return self.items(selection, view, after, size)
+
+    def count_candidates(self, text: str, selection: Selection) -> tuple[int, bool]:
+        """A lower bound of the items whose public text has those words, and whether it is exact."""
+        return 0, False
 
     def store_pattern(self, spec: str, pattern: str | None) -> None:  # noqa: B027
         """Put a set's pattern where other programs expect it; None removes it."""

@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from uuid import UUID
 
 from ..core.database import db
 from ..core.items import Document, ExposedRecord, Item, Position, Selection, Stamp
 from ..core.tags import digest, tagged_id, tagged_sets
 from ..errors import PositionError
-from ..ledger import outbox, read
+from ..ledger import outbox, read, word_index, word_search
 from ..ledger.lock import hold_lock
 from ..ledger.read import View
 from ..ledger.state import read_state, write_state
@@ -17,6 +18,8 @@ from ..ledger.write import Rendition, find_rows
 from ..repository import fingerprints
 from ..sets.catalog import Catalog
 from ..sets.patterns import Matcher, check_pattern
+from ..sets.record_words import words_of
+from . import indexed_words
 from .base import Backend, Change
 from .ledger_batch import Candidate, LedgerBatch
 from .record_store import RecordStore
@@ -52,6 +55,21 @@ class DatabaseBackend(Backend):
 
     def count(self, selection: Selection, view: View) -> int:
         return read.count(selection, view)
+
+    def candidates(
+        self, text: str, selection: Selection, view: View, after: Position | None, size: int
+    ) -> Iterator[list[Item]]:
+        is_in_index = after is None or after[0] == indexed_words.IN_INDEX
+        if is_in_index and indexed_words.is_usable(self.repository):
+            return indexed_words.candidates(text, selection, view, after, size)
+        return super().candidates(text, selection, view, after, size)
+
+    def count_candidates(self, text: str, selection: Selection) -> tuple[int, bool]:
+        # A host app's own records may have text that no format serves.
+        is_public = self.repository.standalone or self.app_models is not None
+        if is_public and indexed_words.is_usable(self.repository):
+            return word_search.count(indexed_words.query_for(text), selection)
+        return super().count_candidates(text, selection)
 
     def earliest(self) -> Stamp | None:
         return read.earliest(self.repository.settings.shows_departures)
@@ -116,8 +134,9 @@ class DatabaseBackend(Backend):
             if change.after and (public := self._exposed(change.after)):
                 record = ExposedRecord(tagged_id(public) or "", change.record_id, public)
                 [sets] = self.sets_of(ledger_batch.catalog, [public])
+                words = change.words or words_of(record.identifier, public)
                 candidates.append(
-                    Candidate(record, digest(change.after), sets, renditions=change.renditions)
+                    Candidate(record, digest(change.after), sets, None, change.renditions, words)
                 )
             else:
                 erase = change.purged or change.after is not None
@@ -138,11 +157,12 @@ class DatabaseBackend(Backend):
             document = tagged.get(row.id) or row.document or {}
             if public := self._exposed(document):
                 record = ExposedRecord(tagged_id(public) or "", row.id, public)
-                exposed[row.id] = (
+                candidate = (
                     self._failed(batch, record, row.failure)
                     if row.failure
                     else Candidate(record, digest(document), sets[row.id])
                 )
+                exposed[row.id] = replace(candidate, words=words_of(record.identifier, public))
         batch.expose([*exposed.values()], self.documents)
         for record_id in {*record_ids} - exposed.keys():
             is_soft_deleted = record_id in stored and stored[record_id].document is None
@@ -155,6 +175,7 @@ class DatabaseBackend(Backend):
             hold_lock()
             write_state(progress=None)
             db.session.commit()
+        self._index_words()
 
     def sync(self, allow_deletions: bool) -> None:
         for record_ids in read.live_records():
@@ -165,6 +186,20 @@ class DatabaseBackend(Backend):
 
     def problems(self) -> list[str]:
         return self._record_store.problems()
+
+    def _index_words(self) -> None:
+        """Fill the word index if it is incomplete, and keep it small."""
+        if word_index.is_complete():
+            if word_index.is_cluttered():
+                word_index.purge()
+        elif word_index.prepare():
+            db.session.commit()
+            for record_ids in word_index.unindexed():
+                self._refresh_or_queue(record_ids)
+            hold_lock()
+            if not any(word_index.unindexed()):  # else a job has some, and the next run looks again
+                word_index.mark_complete()
+        db.session.commit()
 
     def _failed(self, batch: LedgerBatch, record: ExposedRecord, reason: str) -> Candidate:
         """A record with no document: it fails in every format, and keeps its sets."""

@@ -8,7 +8,7 @@ from uuid import UUID
 
 from ..core.items import Document, ExposedRecord, Stamp
 from ..core.syntax import MAX_NAME_LENGTH, is_uri
-from ..ledger import links, outbox, read
+from ..ledger import links, outbox, read, word_index
 from ..ledger.links import LinkedItem, Links
 from ..ledger.lock import hold_lock
 from ..ledger.state import read_state, write_notes, write_state
@@ -32,6 +32,7 @@ class Candidate:
     sets: Collection[str]
     record_stamp: Stamp | None = None
     renditions: Mapping[str, Rendition] = field(default_factory=dict)  # made ahead, by an import
+    words: str | None = None  # for the word index, on a back end that searches in it
 
 
 def is_exposable(identifier: str) -> bool:
@@ -69,6 +70,7 @@ class LedgerBatch:
         self._named = {row.identifier: row for row in self._rows}
         self._entries: dict[str, LiveItem] = {}
         self._withdrawals: dict[str, Withdrawal] = {}
+        self._words: dict[str, tuple[bytes, str]] = {}  # with the record's key, by identifier
         self._erased: list[ItemRow] = []
         self._contested: list[tuple[bytes, bytes]] = []
         self._embedded: dict[bytes, set[LinkedItem]] = {}
@@ -98,6 +100,8 @@ class LedgerBatch:
                 candidates, records, wanted, providers, strict=True
             ):
                 row, key = self._named.get(record.identifier), record.record_id.bytes
+                if candidate.words is not None:
+                    self._words[record.identifier] = key, candidate.words
                 absent = unloaded(record, embedded)
                 self._absent |= absent
                 # Keep the sets that come from a linked record which the index lacks for now.
@@ -173,7 +177,9 @@ class LedgerBatch:
         forced = overtaken & self._restamp
         if state.stamp != self._state.stamp:
             forced |= self._with_changed_links(entries)
-        write(entries, withdrawals)
+        self._write_words(write(entries, withdrawals), withdrawals, overtaken)
+        if self._words and not state.stamp:  # a new ledger has no other items
+            word_index.mark_complete()
         self._queue_embedding_items(entries)
         erase_remains(self._erased)
         if entries and state.fingerprint not in (None, joint_fingerprint(self._formats)):
@@ -186,6 +192,17 @@ class LedgerBatch:
         outbox.add_records(_ids((overtaken | again) - forced), spec=spec)
         for pair in self._contested:
             outbox.add_records(_ids(pair))
+
+    def _write_words(
+        self, written: Mapping[str, int], withdrawals: Sequence[Withdrawal], overtaken: set[bytes]
+    ) -> None:
+        """Also those of unchanged items, as a new rule of privacy need not change an item."""
+        words = {
+            written.get(identifier) or self._named[identifier].id: text
+            for identifier, (key, text) in self._words.items()
+            if key not in overtaken
+        }
+        word_index.write(words, [gone.row.id for gone in withdrawals if gone.row])
 
     def _one_per_identifier(self, candidates: Sequence[Candidate]) -> list[Candidate]:
         """Keep one record for each identifier. The record that already has it goes first."""

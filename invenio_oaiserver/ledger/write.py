@@ -103,13 +103,13 @@ def find_rows(column: str, values: Iterable[Any]) -> list[ItemRow]:
     return [ItemRow(*row) for row in rows_in(_ITEM_ROWS, item.c[column], values)]
 
 
-def write(entries: Sequence[LiveItem], withdrawals: Sequence[Withdrawal]) -> None:
-    """Store changes, and stamp those that alter what a harvester receives.
+def write(entries: Sequence[LiveItem], withdrawals: Sequence[Withdrawal]) -> dict[str, int]:
+    """Store changes, stamp those that alter what a harvester receives, and give the items' ids.
 
     The caller holds the commit lock, and has seen under it that each ``row`` is still current.
     """
     if not entries and not withdrawals:
-        return
+        return {}
     earlier = _earlier_renditions(entries)
     known = [*(e.row for e in entries), *(gone.row for gone in withdrawals)]
     earlier_links = links.read(row.id for row in known if row)
@@ -129,6 +129,7 @@ def write(entries: Sequence[LiveItem], withdrawals: Sequence[Withdrawal]) -> Non
             ids[c.identifier] for c in changes if not isinstance(c, LiveItem) or c.is_new_content
         },
     )
+    return ids
 
 
 def write_departures(seen_in: Mapping[str, Iterable[str]]) -> None:

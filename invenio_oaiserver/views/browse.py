@@ -1,21 +1,26 @@
 """The protocol's answers as pages for people."""
 
+from collections import ChainMap
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 from urllib.parse import urlencode
 
 from flask import abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, ServiceUnavailable
 
+from ..backends.base import Backend
 from ..backends.item_store import BackendItemStore
 from ..core.items import SetInfo
+from ..core.settings import PREFIX, Settings
 from ..ext import current_backend
 from ..protocol.answers import Answer, answer
 from ..protocol.pages import Page
 from ..resumption_token import next_token, spell
 from .http import check_size, outage_as_503
 from .pages import Site, refusal_page
+from .search import FILTERS, PAGE_SIZE, search
 from .xml_display import Part, read_xml
 
 _TEMPLATES = {
@@ -26,7 +31,7 @@ _TEMPLATES = {
     "ListRecords": "records",
     "GetRecord": "record",
 }
-_FILTERS = ("set", "from", "until")
+_OPTIONAL = ("q", *FILTERS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +43,7 @@ class SetNode:
 
 
 def browse() -> ResponseReturnValue:
-    """Show the answer to a request of the protocol."""
+    """Show the answer to a request of the protocol, or the results of a search."""
     backend = current_backend()
     site = Site(backend.repository)
     if not site.has_pages:
@@ -47,14 +52,53 @@ def browse() -> ResponseReturnValue:
         check_size(request)
         given = list(request.args.items(multi=True))
         # A form sends the fields that were left empty, and the protocol refuses those.
-        filled = [(name, value) for name, value in given if value or name not in _FILTERS]
+        filled = [(name, value) for name, value in given if not _is_blank(name, value)]
+        if "q" in request.args and "verb" not in request.args and "q" not in dict(filled):
+            filled = [
+                *{"verb": "ListRecords", "metadataPrefix": site.prefix, **dict(filled)}.items()
+            ]
         if filled != given or not given:
             query = urlencode(filled or {"verb": "Identify"}, safe=":")
             return redirect(f"{url_for('.browse')}?{query}")
         with outage_as_503(backend):
-            return _page(site, answer(BackendItemStore(backend), request), urlencode(given))
+            if "q" in request.args:
+                return _results(site, backend)
+            return _page(site, answer(_store(backend), request), urlencode(given))
     except (BadRequest, RequestEntityTooLarge, ServiceUnavailable) as refusal:
         return refusal_page(site, refusal)
+
+
+def _is_blank(name: str, value: str) -> bool:
+    return name in _OPTIONAL and not (value.strip() if name == "q" else value)
+
+
+def _store(backend: Backend) -> BackendItemStore:
+    """The items as a harvester gets them, but in shorter pages."""
+    store = BackendItemStore(backend)
+    if _TEMPLATES.get(request.args.get("verb", "")) == "records":
+        values: Any = store.settings.values
+        store.settings = Settings(ChainMap({f"{PREFIX}PAGE_SIZE": PAGE_SIZE}, values))
+    return store
+
+
+def _results(site: Site, backend: Backend) -> str:
+    asked = {name: request.args[name] for name in _OPTIONAL if name in request.args}
+    asked["metadataPrefix"] = request.args.get("metadataPrefix") or site.prefix
+    found = search(backend, asked, request.args.get("after"))
+    return render_template(
+        "invenio_oaiserver/browse/results.html",
+        site=site,
+        verb="ListRecords",
+        content=found.page,
+        errors=found.errors,
+        asked=asked,
+        is_total_exact=found.is_total_exact,
+        next_url=found.after
+        and f"{url_for('.browse')}?{urlencode({**asked, 'after': found.after})}",
+        prefixes=list(site.repository.formats()),
+        set_names={each.spec: each.name or each.spec for each in site.repository.listed_sets()},
+        read_xml=read_xml,
+    )
 
 
 def _page(site: Site, found: Answer, query: str) -> str:

@@ -19,7 +19,10 @@ from tests.support.site import PREFIX, client_harvester
 
 TABLES = {
     f"oaiserver_{name}"
-    for name in ("item", "link", "member", "outbox", "rendition", "row", "set", "sighting", "state")
+    for name in (
+        *("clock", "item", "link", "member", "outbox", "rendition", "row", "set", "sighting"),
+        *("state", "words"),
+    )
 }
 
 
@@ -80,6 +83,7 @@ def test_apps_with_different_dbs_and_an_invenio_app_share_a_process(make_gallery
 
 def test_database_gets_our_tables_and_none_of_invenios(gallery):
     names = {*sa.inspect(gallery.db.engine).get_table_names()}
+    names = {name for name in names if "_words_fts" not in name}  # on SQLite
     assert names - TABLES == {"note", "painter", "picture", "tag", "tagging"}
     assert names >= TABLES
 
@@ -133,6 +137,8 @@ from flask import Flask
 from flask_migrate import Migrate, init, migrate, upgrade
 from flask_sqlalchemy import SQLAlchemy
 from invenio_oaiserver import InvenioOAIServer
+from invenio_oaiserver.cli import oaiserver
+from invenio_oaiserver.ledger import word_index
 from invenio_oaiserver.views.server import blueprint
 
 app = Flask("books")
@@ -147,8 +153,12 @@ oai = InvenioOAIServer(app, db=db)
 oai.expose(Book, metadata=lambda book: {"title": "A book"}, sets=lambda book: ["books"])
 app.register_blueprint(blueprint)
 with app.app_context():
-    for step in init, migrate, upgrade, migrate:
+    for step in init, migrate, upgrade:
         step()
+    assert app.test_cli_runner().invoke(oaiserver, ["sync"]).exit_code == 0
+    assert word_index.is_complete()
+    db.session.rollback()
+    migrate()
     assert "noRecordsMatch" in app.test_client().get("/oai2d?verb=ListRecords&metadataPrefix=oai_dc").text
     db.session.add(Book())
     db.session.commit()

@@ -37,7 +37,9 @@ def schema(engine):
     """Our tables as the database describes them."""
     inspector, found = sa.inspect(engine), {}
     for name in inspector.get_table_names():
-        if name.startswith("oaiserver_"):
+        if name.startswith("oaiserver_words_fts"):  # only on SQLite
+            found.setdefault("oaiserver_words", []).append(name)
+        elif name.startswith("oaiserver_"):
             parts = [
                 *inspector.get_columns(name),
                 *inspector.get_indexes(name),

@@ -23,10 +23,10 @@ def records(site, **arguments):
     return browse(site, "ListRecords", metadataPrefix="oai_dc", **arguments)
 
 
-def test_pages_list_what_a_harvester_gets(site):
+def test_pages_list_what_a_harvester_gets_25_at_a_time(site):
     site.config["OAISERVER_PAGE_SIZE"] = 2
     site.add_set("all", "*", name="Everything")
-    site.save(*"abcde")
+    site.save(*"abcde", *(f"n{number}" for number in range(21)))
     site.delete("b")
     pages = [records(site, set="all")]
     while "Next page" in pages[-1].text:
@@ -37,8 +37,8 @@ def test_pages_list_what_a_harvester_gets(site):
     ]
     deleted = [text for page in pages for text in page.texts("//li[.//strong='Deleted']/h2")]
     assert deleted == [PREFIX + "b"]
-    assert "Records 5–5 of 5" in pages[2].text
-    assert pages[2].texts("//h1 | //option[@selected]") == [
+    assert "Records 26–26 of 26" in pages[1].text
+    assert pages[1].texts("//h1 | //option[@selected]") == [
         *("Records in Everything", "Everything", "oai_dc")
     ]
     [xml_url] = pages[0].texts("//a[.='View as XML']/@href")

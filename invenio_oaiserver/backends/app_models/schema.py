@@ -5,7 +5,7 @@ from flask import Flask
 from flask_sqlalchemy import SQLAlchemy
 
 from ...errors import SettingError
-from ...ledger import tables
+from ...ledger import tables, word_tables
 from ...models import OAISet
 from . import entries
 
@@ -30,7 +30,7 @@ def add_tables(metadata: sa.MetaData) -> None:
     ledger = [value for value in vars(tables).values() if isinstance(value, sa.Table)]
     schema, metadata.schema = metadata.schema, None  # those statements name no schema
     try:
-        for original in (OAISet.__table__, *ledger, entries.table):
+        for original in (OAISet.__table__, *ledger, word_tables.entry, entries.table):
             if original.name not in metadata.tables:
                 _copy(original, metadata)
     finally:
@@ -41,6 +41,8 @@ def _copy(original: sa.Table, metadata: sa.MetaData) -> None:
     copy = original.to_metadata(metadata)
     for listener in original.dispatch.after_create:
         sa.event.listen(copy, "after_create", listener)
+    for listener in original.dispatch.after_drop:
+        sa.event.listen(copy, "after_drop", listener)
     for column in copy.c:
         if isinstance(column.type, sa.TypeDecorator):  # a migration would have to import it
             column.type = column.type.impl_instance

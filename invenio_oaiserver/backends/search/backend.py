@@ -11,14 +11,15 @@ from ...core.items import Document, Item, Position, Selection, Stamp
 from ...core.syntax import is_spec, is_within
 from ...core.tags import digest, tagged_id, tagged_sets
 from ...errors import UnavailableError
-from ...ledger import outbox, read
+from ...ledger import outbox, read, word_index
 from ...ledger.read import View
 from ...repository import Repository
 from ...sets.catalog import Catalog
 from ..base import Backend, Change
 from ..ledger_batch import LedgerBatch
+from . import word_queries
 from .affected import affected
-from .clauses import EVERYTHING, any_of, having
+from .clauses import EVERYTHING, Query, any_of, having
 from .cluster import RecordIndex
 from .context import SearchContext, exposed_id
 from .failures import is_temporary
@@ -70,6 +71,16 @@ class SearchBackend(Backend):
 
     def count(self, selection: Selection, view: View) -> int:
         return self._list_request(selection, view, None).count()
+
+    def candidates(
+        self, text: str, selection: Selection, view: View, after: Position | None, size: int
+    ) -> Iterator[list[Item]]:
+        in_set = self._selected_set(selection)
+        return word_queries.candidates(self._context(), text, selection, in_set, view, after, size)
+
+    def count_candidates(self, text: str, selection: Selection) -> tuple[int, bool]:
+        total = word_queries.count(self._context(), text, selection, self._selected_set(selection))
+        return total or 0, total is not None
 
     def earliest(self) -> Stamp | None:
         stamps = [read.earliest(self.repository.settings.shows_departures), self.index.earliest()]
@@ -163,6 +174,9 @@ class SearchBackend(Backend):
             note_progress(indices=None)  # should the earlier index return, it lacks these writes
 
     def catch_up(self, full: bool = False) -> None:
+        if not word_index.is_empty():  # the database back end left it, and nothing here renews it
+            word_index.clear(db.session.connection())
+            db.session.commit()
         for _ in range(_RUNS):
             context = self._context()
             if self.repository.standalone and context.is_rebuilt:
@@ -210,11 +224,15 @@ class SearchBackend(Backend):
     def _list_request(
         self, selection: Selection, view: View, after: Position | None
     ) -> ListRequest:
-        query = EVERYTHING
-        if selection.set_spec is not None:
-            fetch = self.repository.settings.imported("SET_RECORDS_QUERY_FETCHER")
-            query = dsl.Q(fetch(selection.set_spec)).to_dict()
+        query = self._selected_set(selection)
         return ListRequest(self._context(), selection, view, query, after)
+
+    def _selected_set(self, selection: Selection) -> Query:
+        if selection.set_spec is None:
+            return EVERYTHING
+        fetch = self.repository.settings.imported("SET_RECORDS_QUERY_FETCHER")
+        query: Query = dsl.Q(fetch(selection.set_spec)).to_dict()
+        return query
 
     def _has_lost_identifier(self, change: Change) -> bool:
         identifier = exposed_id(self, change.before)

@@ -16,7 +16,7 @@ from ...repository import Repository
 from ..anonymity import anonymously
 from .clauses import EVERYTHING, Query, all_of, any_of, lacking, with_ids, written_after
 from .failures import LimitError
-from .hits import STORED_DIGEST, Hit, Shard
+from .hits import STORED_DIGEST, WORDS, Hit, Shard
 from .index_client import IndexClient
 
 _LAST_MILLISECOND = 2**63 // 1_000_000 - 1
@@ -220,6 +220,8 @@ class RecordIndex(IndexClient):
     def _hit(self, raw: Mapping[str, Any], millis: int, shown: bool) -> Hit:
         """Every document that leaves the index passes here, and loses what is private."""
         indexed = document = raw.get("_source", {}) if shown else {}
+        if self._repository.standalone:
+            indexed.pop(WORDS, None)
         if STORED_DIGEST in indexed and self._repository.standalone:
             document = {key: value for key, value in indexed.items() if key != STORED_DIGEST}
         public = self._repository.public(document) if document else document

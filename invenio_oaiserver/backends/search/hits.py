@@ -8,6 +8,9 @@ from ...core.items import Document, Position, Stamp
 STORED_DIGEST = "_digest"
 """In the standalone server's index: the whole record's digest, if it has private fields."""
 
+WORDS = "_words"
+"""In the standalone server's index: the record's words, for a search."""
+
 
 @dataclass(slots=True)  # not frozen, like an item: one is made for each record of a page
 class Hit:

@@ -10,12 +10,13 @@ from uuid import UUID
 from invenio_search.engine import search
 
 from ...core.items import Document
-from ...core.tags import digest
+from ...core.tags import digest, tagged_id
 from ...errors import OAIServerError, UnavailableError
+from ...sets.record_words import words_of
 from ..base import Backend
 from .cluster import RecordIndex
 from .failures import cluster_errors, is_temporary, within_body_limit
-from .hits import STORED_DIGEST
+from .hits import STORED_DIGEST, WORDS
 
 _TIMEOUT = 120
 
@@ -34,10 +35,10 @@ def prepare_index(index: RecordIndex) -> None:
     body = json.loads((files(__package__) / "record-index.json").read_bytes())
     if identities:
         fields = body["mappings"]["properties"].items()
-        unsearched = {name: field for name, field in fields if field.get("enabled") is False}
+        ours = {n: field for n, field in fields if field.get("enabled") is False or n == WORDS}
         with cluster_errors():
             mappings = index.ask(index.client.indices.get_mapping).values()
-            for name, field in unsearched.items():
+            for name, field in ours.items():
                 if not any(name in each["mappings"].get("properties", ()) for each in mappings):
                     index.ask(index.client.indices.put_mapping, body={"properties": {name: field}})
         _mapped.update(identities)
@@ -77,8 +78,9 @@ def _to_index(backend: Backend, document: Document | None) -> Document | None:
         return None
     saved = document["_oai"].get("updated") or datetime.now(UTC).isoformat()
     body = {**public, "_created": saved, "_updated": saved}
+    body[WORDS] = words_of(tagged_id(document) or "", public)
     # Both back ends give the ledger the whole record's digest, so that a move restamps nothing.
-    if public is not document or STORED_DIGEST in document:
+    if public is not document or STORED_DIGEST in document or WORDS in document:
         body[STORED_DIGEST] = digest(document).hex()
     return body
 

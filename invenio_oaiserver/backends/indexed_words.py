@@ -1,0 +1,49 @@
+"""How the database back end searches: in the word index, while that can be relied on."""
+
+from collections.abc import Iterator
+
+from ..core.items import Item, Position, Selection
+from ..errors import PositionError
+from ..ledger import read, word_index, word_search
+from ..ledger.read import View
+from ..ledger.sql import chunks
+from ..ledger.state import read_state
+from ..ledger.word_search import WordQuery
+from ..repository import Repository
+from ..sets.words import query_words
+
+IN_INDEX = "words"
+"""Starts a position in the word index."""
+
+_MOST_WORDS = 16  # the longest narrow the candidates enough
+
+
+def is_usable(repository: Repository) -> bool:
+    """Whether the index has the words of every live item, by the present rules of privacy."""
+    state = read_state()
+    is_followed = state.progress is None  # else the search back end was the last to write
+    is_current = state.notes.privacy == repository.privacy_digest()
+    return is_followed and is_current and word_index.is_complete()
+
+
+def query_for(text: str) -> WordQuery:
+    """The query for the entries that may have all the words of a text. It must have a word."""
+    words = sorted(query_words(text), key=lambda word: (-len(word), word))
+    return WordQuery("OR", [WordQuery("AND", words[:_MOST_WORDS]), word_index.TOO_LONG])
+
+
+def candidates(
+    text: str, selection: Selection, view: View, after: Position | None, size: int
+) -> Iterator[list[Item]]:
+    """The items of those entries, after a position."""
+    match after or (IN_INDEX, 0):
+        case (_, int(entry_id)):
+            batches = word_search.selected(query_for(text), selection, entry_id, size)
+        case _:
+            raise PositionError
+    for entries in batches:
+        for identifiers in chunks(entries, size):
+            items = read.get_many(identifiers, view)
+            for item in items:
+                item.place = (IN_INDEX, entries[item.identifier])
+            yield sorted(items, key=lambda item: entries[item.identifier])
