@@ -40,14 +40,14 @@ def unzipped(fetch: Fetch) -> Fetch:
     return lambda query: gzip.decompress(fetch(query))
 
 
-def with_requests(port: int) -> Fetch:
+def with_requests(port: int, encoding: str = "identity") -> Fetch:
     """Through Requests, as Sickle and many other harvesters fetch."""
     session = requests.Session()
     session.trust_env = False
 
     def fetch(query: str) -> bytes:
         url = f"http://127.0.0.1:{port}/oai2d?{query}"
-        response = session.get(url, headers={"Accept-Encoding": "identity"}, timeout=300)
+        response = session.get(url, headers={"Accept-Encoding": encoding}, timeout=300)
         response.raise_for_status()
         return response.content
 

@@ -1,15 +1,26 @@
-"""Full harvests: beside static files, compressed, and by many harvesters at once."""
+"""Full harvests: beside static files, compressed, and by many at once. Also the size of a home."""
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 from subprocess import Popen
 
-from .client import PREFIXES, bare, check, harvest, pages, side_by_side, unzipped, with_requests
+from .client import (
+    PREFIXES,
+    Fetch,
+    bare,
+    check,
+    harvest,
+    pages,
+    side_by_side,
+    unzipped,
+    with_requests,
+)
 from .figures import Figure, Rate, Ratio, Remark, duration
-from .harness import Bench, finish, gunicorn
+from .harness import Bench, Home, finish, gunicorn
 from .static_app import file_name
 
 _HARVESTERS = 8
@@ -17,8 +28,10 @@ _HARVESTERS = 8
 
 def beside_files(bench: Bench) -> Iterator[Figure]:
     count, folder = bench.size(50_000), bench.home().folder
+    home = bench.filled(count)
+    size = _size(home, bench.real_file(count), count)
     with (
-        bench.filled(count).serve() as ours,
+        home.serve() as ours,
         gunicorn(sys.executable, "static_app:app", {"PAGES": str(folder)}) as static,
     ):
         for prefix in PREFIXES:
@@ -33,21 +46,38 @@ def beside_files(bench: Bench) -> Iterator[Figure]:
                 yield Ratio(what, served, "Ready files", ready, 3)
             yield Rate(prefix, "This server, database back end", count / served, is_ours=True)
             yield Rate(prefix, "The same pages as ready files", count / ready, is_ours=False)
-            yield _gzip(ours.port, prefix)
+            yield from _gzip(ours.port, prefix)
+    yield size
 
 
-def _gzip(port: int, prefix: str) -> Remark:
+def _size(home: Home, file: Path, count: int) -> Ratio:
+    stored = sum(path.stat().st_size for path in home.folder.rglob("*") if path.is_file())
+    what = f"The home folder of {count:,} records, with two formats"
+    return Ratio(what, stored / 1e6, "The MARC file", file.stat().st_size / 1e6, 3, is_memory=True)
+
+
+def _gzip(port: int, prefix: str) -> Iterator[Figure]:
+    """The times include the client's unpacking, which is zlib's."""
     plain, packed, arguments = bare(port), bare(port, "gzip"), f"metadataPrefix={prefix}"
-    sizes = [(len(packed(query)), len(body)) for query, body in pages(plain, arguments)]
-    small, large = map(sum, zip(*sizes, strict=True))
-    slow, fast = side_by_side(
-        3, *(partial(harvest, f, arguments) for f in (unzipped(packed), plain))
+    clients = {
+        "Requests": (with_requests(port, "gzip"), with_requests(port)),
+        "http.client": (unzipped(packed), plain),
+    }
+    for name, fetches in clients.items():
+        slow, fast = side_by_side(5, *(partial(harvest, fetch, arguments) for fetch in fetches))
+        yield Ratio(f"That harvest with gzip, {prefix}, by {name}", slow, "Without", fast, 1.5)
+    queries = [query for query, _ in pages(plain, arguments)]
+    small, large = (sum(len(fetch(query)) for query in queries) for fetch in (packed, plain))
+    slow, fast = side_by_side(5, *(partial(_fetch_all, f, queries) for f in (packed, plain)))
+    yield Remark(
+        f"The same pages of {prefix} with gzip, if the client does not unpack them",
+        f"{slow / fast:.2f}× as long as without, for {small / large:.0%} of {large / 1e6:.0f} MB",
     )
-    return Remark(
-        f"That harvest with gzip, {prefix}",
-        f"{duration(slow)}, {slow / fast:.1f}× as long, for {small / large:.0%} of"
-        f" {large / 1e6:.0f} MB",
-    )
+
+
+def _fetch_all(fetch: Fetch, queries: Sequence[str]) -> None:
+    for query in queries:
+        fetch(query)
 
 
 def crowd(bench: Bench) -> Iterator[Figure]:

@@ -9,11 +9,12 @@ from pathlib import Path
 from pymarc import MARCReader, record_to_xml
 
 from .client import PREFIXES, bare, check, harvest, side_by_side
-from .figures import Figure, Rate, Ratio
+from .figures import Figure, Rate, Ratio, Remark, duration
 from .harness import Bench, environment, gunicorn
 
 _PEER = "invenio-oaiserver 6.0.2"
 _REQUIREMENTS = ("invenio-oaiserver[opensearch2]==6.0.2", "gunicorn", "six")
+_WARM_UP_HARVESTS = 300  # Java compiles the code of a query only once that has run many times
 
 
 def beside_peer(bench: Bench) -> Iterator[Figure]:
@@ -30,15 +31,24 @@ def beside_peer(bench: Bench) -> Iterator[Figure]:
     ):
         fetches = [bare(server.port) for server in (peer, on_database, on_search)]
         for prefix in PREFIXES:
-            arguments = f"metadataPrefix={prefix}"
             for fetch in fetches:
-                check(fetch, arguments, count)
-            harvests = [partial(harvest, fetch, arguments) for fetch in fetches]
+                check(fetch, f"metadataPrefix={prefix}", count)
+        warm_up = partial(harvest, fetches[2], "metadataPrefix=oai_dc")
+        [cold] = side_by_side(9, warm_up)
+        for _ in range(bench.size(_WARM_UP_HARVESTS)):
+            warm_up()
+        for prefix in PREFIXES:
+            harvests = [partial(harvest, fetch, f"metadataPrefix={prefix}") for fetch in fetches]
             [theirs] = side_by_side(bench.slow_rounds, harvests[0])
             ours = side_by_side(9, *harvests[1:])  # so short that one hiccup would decide a round
-            for name, seconds, target in zip(("database", "search"), ours, (100, 25), strict=True):
+            for name, seconds in zip(("database", "search"), ours, strict=True):
                 what = f"ListRecords, {count:,} records, {prefix}, {name} back end"
-                yield Ratio(what, seconds, _PEER, theirs, target, is_speedup=True)
+                yield Ratio(what, seconds, _PEER, theirs, 100, is_speedup=True)
+            if prefix == "oai_dc":
+                yield Remark(
+                    f"ListRecords, {count:,} records, oai_dc, on a cluster that has just started",
+                    f"{duration(cold)}, {theirs / cold:.0f}× as fast as {_PEER} on a warm one",
+                )
             yield Rate(prefix, "This server, search back end", count / ours[1], is_ours=True)
             yield Rate(prefix, _PEER, count / theirs, is_ours=False)
 

@@ -19,7 +19,7 @@ def test_command_prints_the_chosen_rows_and_saves_tables_and_a_chart(tmp_path):
     with (tmp_path / "ratios.csv").open() as file:
         names = [row["What"] for row in csv.DictReader(file)]
     assert names[0] == "ListRecords, 100 records, oai_dc, by Requests"
-    assert len(names) == 5
+    assert len(names) == 10
     assert all(name in result.stdout for name in names)
     assert len(etree.parse(tmp_path / "rates.svg").findall("{*}rect[@x]")) == 4
 

@@ -1,8 +1,9 @@
 """A harvest's position in a list, as its resumption token carries it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...core.items import Position, Stamp
+from ...core.items import Item, Position, Stamp
 from ...errors import PositionError
 from ...ledger.read import START
 
@@ -26,9 +27,19 @@ class ListPosition:
 
     def to_position(self) -> Position:
         """The position as plain values."""
+        return (*self._start_values(), *self.in_ledger, *self.in_index)
+
+    def pass_in_ledger(self, items: Sequence[Item]) -> None:
+        """Move past some items of the ledger, and give each its own position."""
+        at, indices, documents = self._start_values()
+        in_index = tuple(self.in_index)
+        for item in items:
+            item.place = (at, indices, documents, item.stamp, item.ledger_id, *in_index)
+        self.in_ledger = (items[-1].stamp, items[-1].ledger_id)
+
+    def _start_values(self) -> tuple[int, int, int]:
         start = self.start
-        numbers = (start.at, start.indices, start.documents) if start else (0, 0, 0)
-        return (*numbers, *self.in_ledger, *self.in_index)
+        return (start.at, start.indices, start.documents) if start else (0, 0, 0)
 
     @classmethod
     def from_position(cls, position: Position) -> "ListPosition":

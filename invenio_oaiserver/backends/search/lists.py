@@ -20,6 +20,7 @@ from ...ledger.sql import CHUNK
 from .clauses import EVERYTHING, Query, all_of, any_of, written_after
 from .comparison import Compared, compare
 from .completeness import harvest_start, require_indexed, require_no_fewer
+from .confirmation import is_unchanged
 from .context import SearchContext
 from .failures import LimitError
 from .first_harvest import note_first_harvest
@@ -118,19 +119,18 @@ class ListRequest:
     def _ledger_part(self, size: int) -> Iterator[list[Item]]:
         position = self._position
         while batch := read.page(self._selection, self._view, position.in_ledger, size):
-            for item in batch:
-                position.in_ledger = (item.stamp, item.ledger_id)
-                item.place = position.to_position()
+            position.pass_in_ledger(batch)
             yield self._confirmed(batch)
             if len(batch) < size:
                 return
 
     def _confirmed(self, batch: list[Item]) -> list[Item]:
         """The items as the index now has them. One with a new date is left to the second part."""
-        ids = [item.record_id for item in batch]
-        if self._is_unchanged(batch, ids):
+        all_documents = self._doubts_set or any(i.metadata is None and not i.deleted for i in batch)
+        if not all_documents and is_unchanged(self._context, batch):
             return batch
-        hits, suspects = self._fetch(batch, ids)
+        ids = [item.record_id for item in batch]
+        hits, suspects = self._fetch(batch, ids, all_documents)
         compared = {
             (each.item.record_key, each.item.identifier): each
             for each in compare(self._context, [hits[i] for i in suspects if i in hits])
@@ -152,22 +152,10 @@ class ListRequest:
         self._note(served_early)
         return confirmed
 
-    def _is_unchanged(self, batch: list[Item], ids: list[UUID]) -> bool:
-        """A quick check of the usual page: live, stored items, whose documents are all reconciled.
-
-        It needs a single index, where a record has one copy, and a single shard, with one mark.
-        """
-        if self._doubts_set or any(item.deleted or item.metadata is None for item in batch):
-            return False
-        match [*self._index.recent_indices.items()]:
-            case [(name, index)] if index.shards == 1:
-                mark = self._context.progress.mark(index.identity)
-                return self._index.are_shown_and_reconciled(ids, name, mark)
-        return False
-
-    def _fetch(self, batch: list[Item], ids: list[UUID]) -> tuple[dict[UUID, Hit], set[UUID]]:
+    def _fetch(
+        self, batch: list[Item], ids: list[UUID], all_documents: bool
+    ) -> tuple[dict[UUID, Hit], set[UUID]]:
         """The items' hits, and which of them may differ from the ledger. Those have documents."""
-        all_documents = self._doubts_set or any(i.metadata is None and not i.deleted for i in batch)
         hits = self._index.fetch(ids, all_documents)
         live = {record_id for record_id, item in zip(ids, batch, strict=True) if not item.deleted}
         require_indexed(self._context, live - hits.keys())
