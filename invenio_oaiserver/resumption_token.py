@@ -4,6 +4,7 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from hmac import compare_digest
 from typing import Any
 
@@ -133,7 +134,13 @@ def _unsign(text: str) -> Any:
 
 
 def _signer() -> Signer:
-    return Signer(current_app.secret_key or _PUBLIC_KEY, salt="oai-pmh-token")
+    return _signer_with(current_app.secret_key or _PUBLIC_KEY)
+
+
+@lru_cache(maxsize=8)
+def _signer_with(secret: str | bytes) -> Signer:
+    """A signer would otherwise derive its key from the secret at each use."""
+    return Signer(Signer(secret, salt="oai-pmh-token").derive_key(), key_derivation="none")
 
 
 def _text(value: Any) -> str:

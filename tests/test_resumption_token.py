@@ -6,9 +6,10 @@ from dataclasses import astuple
 from types import SimpleNamespace
 
 import pytest
+from flask import current_app
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from itsdangerous import base64_encode
+from itsdangerous import Signer, base64_encode
 
 from invenio_oaiserver import resumption_token
 from invenio_oaiserver.core.datestamps import DAY, SECOND
@@ -85,12 +86,15 @@ JSON = st.recursive(
 
 
 def forged(values):
-    return resumption_token._signer().sign(base64_encode(json.dumps(values))).decode()
+    """Signed as every release signs, so that a harvest goes on across an upgrade."""
+    signer = Signer(current_app.secret_key or "invenio-oaiserver", salt="oai-pmh-token")
+    return signer.sign(base64_encode(json.dumps(values))).decode()
 
 
 def test_forged_token_gets_an_ordinary_answer(site):
     """With no secret key, anyone can make the checksum."""
     genuine = list(astuple(parse_token(first_token(site))))
+    assert errors_of(site, forged(genuine)) == []
     longer = [*genuine[1], 0, "x"]
 
     @settings(max_examples=120, suppress_health_check=list(HealthCheck))

@@ -16,6 +16,9 @@ def anonymously() -> Iterator[None]:
     may see.
     """
     stand_ins = _stand_ins()
+    if not stand_ins:
+        yield
+        return
     replaced = {name: g.pop(name) for name in stand_ins if name in g}
     vars(g).update(stand_ins)
     try:

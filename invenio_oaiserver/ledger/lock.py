@@ -148,7 +148,11 @@ def begin_commit(session: Session) -> None:
 def is_in_doubt() -> bool:
     """Whether a writer may have died during its commit. Committing a new stamp clears this."""
     path = sqlite_path()
-    return path is not None and os.access(f"{path}-{_COMMIT_FILE}", os.F_OK)
+    return path is not None and _has_commit_file(path)
+
+
+def _has_commit_file(path: str) -> bool:
+    return os.access(f"{path}-{_COMMIT_FILE}", os.F_OK)
 
 
 def response_date() -> Stamp:
@@ -177,7 +181,7 @@ def _read_times(with_last_id: bool = False) -> list[Any]:
     in_sqlite = is_sqlite()
     query = _times(_SQLITE_CLOCK if in_sqlite else _POSTGRESQL_CLOCK, in_sqlite, with_last_id)
     now, last, latest, *last_id = one_row(query)
-    if in_sqlite and (path := sqlite_path()):
+    if in_sqlite and (path := _path_of(connection())):
         latest = latest_date.read_beside(path)
     return [int(now), last, latest, *last_id]
 
@@ -206,18 +210,18 @@ def _take_database_lock(key: int) -> None:
 
 def _probe(date: Stamp | None) -> _Lock:
     """Look at the lock. If it is free, store a date before any writer can take it."""
-    if not is_sqlite():
+    if (current := connection()).dialect.name != "sqlite":
         probe = _POSTGRESQL_PROBE if date is None else _POSTGRESQL_STORING_PROBE
         is_free = execute(probe, date and {"second": date // SECOND}).scalar()
         return {True: _Lock.FREE, False: _Lock.HELD, None: _Lock.UNKNOWN}[is_free]
-    if (path := sqlite_path()) is None:
+    if (path := _path_of(current)) is None:
         return _Lock.FREE
-    if _is_in_transaction(connection()):  # it reads from a snapshot
+    if _is_in_transaction(current):  # it reads from a snapshot
         return _Lock.UNKNOWN
     descriptor = open_beside(path, _LOCK_FILE)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
-        if is_in_doubt():
+        if _has_commit_file(path):
             return _Lock.IN_DOUBT
         if date is not None:
             latest_date.raise_beside(path, date)
@@ -230,9 +234,10 @@ def _probe(date: Stamp | None) -> _Lock:
 
 def sqlite_path() -> str | None:
     """The file of the database; None on PostgreSQL, or for a database in memory."""
-    if not is_sqlite():
-        return None
-    current = connection()
+    return _path_of(connection()) if is_sqlite() else None
+
+
+def _path_of(current: sa.Connection) -> str | None:
     if _PATH not in current.info:
         current.info[_PATH] = current.exec_driver_sql("PRAGMA database_list").all()[0].file
     return current.info[_PATH] or None

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from ..core.items import Document, Item, Selection, Stamp
 from ..core.packing import MAGIC, unpack_or_none
-from .sql import CHUNK, execute, rows_by_index, rows_in
+from .sql import CHUNK, execute, page_rows, rows_in
 from .tables import DEPARTED, UNSERVED, RenditionStatus, item, member, rendition
 
 START = (-(2**62), 0)
@@ -48,7 +48,7 @@ LIVE_HEADERS = View("", None, bodies=False, deletions=False, departures=False)
 def page(selection: Selection, view: View, after: tuple[int, int], limit: int) -> list[Item]:
     """The next items of a selection, by datestamp."""
     query = _page_query(view, in_set=selection.set_spec is not None)
-    return _items(rows_by_index(query, {**_bounds(selection, after), "limit": limit}))
+    return _items(page_rows(query, {**_bounds(selection, after), "limit": limit}))
 
 
 def count(selection: Selection, view: View) -> int:

@@ -1,7 +1,7 @@
 """Running statements in the current session."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from functools import lru_cache
 from itertools import islice
@@ -12,6 +12,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from ..core.database import db
 from .pipeline import Pipeline
+from .sqlite_cursor import first_values, open_cursor
 
 T = TypeVar("T")
 
@@ -62,16 +63,19 @@ def execute_soon(statement: sa.Executable, rows: Sequence[Mapping[str, Any]] = (
         execute_many(statement, rows)
 
 
-def first_row(query: sa.Select[Any]) -> sa.Row[Any] | None:
+def first_row(query: sa.Select[Any]) -> Sequence[Any] | None:
     """The first row of a constant query for numbers, text or JSON, sent with what is waiting."""
     if pipeline := _pipeline.get():
         pipeline.add(query, {})
-    return ((pipeline and pipeline.send()) or execute(query)).first()
+        return cast(sa.CursorResult[Any], pipeline.send()).first()
+    if (current := connection()).dialect.name == "sqlite":
+        return first_values(current, query)
+    return current.execute(query).first()
 
 
-def one_row(query: sa.Select[Any]) -> sa.Row[Any]:
+def one_row(query: sa.Select[Any]) -> Sequence[Any]:
     """The same for a query that always has a row."""
-    return cast(sa.Row[Any], first_row(query))
+    return cast(Sequence[Any], first_row(query))
 
 
 def execute(statement: sa.Executable, values: Any = None) -> sa.CursorResult[Any]:
@@ -117,6 +121,14 @@ def rows_by_index(query: sa.Select[Any], values: Mapping[str, Any]) -> Sequence[
             return result.cursor.fetchall()
     current.execute(_AVOID_SORT)
     return current.execute(_allowing_sort_again(query), values).all()
+
+
+def page_rows(query: sa.Select[Any], values: Mapping[str, Any]) -> Sequence[Sequence[Any]]:
+    """As ``rows_by_index``, and quicker, for a constant query with no ``IN`` list."""
+    if (current := connection()).dialect.name != "sqlite":
+        return rows_by_index(query, values)
+    with closing(open_cursor(current, query, values)) as cursor:
+        return cursor.fetchall()
 
 
 @lru_cache(maxsize=256)

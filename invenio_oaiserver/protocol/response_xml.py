@@ -36,7 +36,9 @@ def to_xml(answer: Answer, settings: Settings) -> bytes:
     pieces = [_opening(answer, settings["XSL_URL"]).encode()]
     if answer.content is not None:
         verb = answer.arguments["verb"].encode()
-        pieces += (b"<%b>" % verb, *_content(answer, settings.day_granularity), b"</%b>" % verb)
+        pieces.append(b"<%b>" % verb)
+        pieces += _content(answer, settings.day_granularity)
+        pieces.append(b"</%b>" % verb)
     pieces.append(b"</OAI-PMH>")
     return b"".join(pieces)
 
@@ -99,7 +101,8 @@ def _content(answer: Answer, days: bool) -> list[bytes]:
         pieces = ["".join(headers(entries, days)).encode()]
     else:
         pieces = [_set(each) for each in entries]
-    return [*pieces, token_element(content, answer.arguments).encode()]
+    pieces.append(token_element(content, answer.arguments).encode())
+    return pieces
 
 
 def _identity(identity: Identity, days: bool) -> list[bytes]:
