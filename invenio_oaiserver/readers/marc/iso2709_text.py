@@ -8,6 +8,9 @@ from ..text import NAME_ENCODING, is_marc8, mostly_utf8
 from . import marc8
 
 _NEITHER = f"the text is neither UTF-8 nor MARC-8; {NAME_ENCODING}"
+_UNIMARC_NOT_UTF8 = (
+    f"this UNIMARC is not in UTF-8; {NAME_ENCODING}. If it is in ISO 5426, export it again in UTF-8"
+)
 
 
 @dataclass(slots=True)
@@ -39,6 +42,7 @@ class RecordDecoder:
     def __init__(self, sample: bytes, context: FileContext) -> None:
         self._context = context
         self._given_encoding = context.options.encoding
+        self._is_unimarc = context.options.marc_flavour == "unimarc"  # its leader names no encoding
         self._has_utf8 = False
         self._wrong_leader_remark = ""
         self._in_sample, self._so_far = _Marc8Evidence(), _Marc8Evidence()
@@ -62,7 +66,7 @@ class RecordDecoder:
                 pass
             else:
                 self._has_utf8 = True
-                if not labelled_utf8:
+                if not (labelled_utf8 or self._is_unimarc):
                     self._context.note_record("the leader says MARC-8; read as UTF-8, which it is")
                 return text
         text = self._decode_other(data, labelled_utf8)
@@ -100,7 +104,9 @@ class RecordDecoder:
         is_whole_file = (
             self._in_sample.is_against(2) or self._so_far.is_against(3)
         ) and not self._has_utf8
-        if is_whole_file or self._context.options.marc_flavour == "unimarc":
+        if self._is_unimarc:
+            raise BadFileError(_UNIMARC_NOT_UTF8, self._context.place)
+        if is_whole_file:
             raise BadFileError(_NEITHER, self._context.place)
         one_of_few = self._in_sample.is_against(1) and self._so_far.total <= self._in_sample.total
         if one_of_few or (reads_badly and marc8.oddities(data)[0] > 5):

@@ -14,9 +14,27 @@ from pymarc.marc8_mapping import CODESETS, ODD_MAP
 REPLACED = "some bytes stand for no character, and became U+FFFD (\ufffd)"
 
 _ASCII, _ANSEL, _EACC, _GREEK, _GREEK_SYMBOLS = b"BE1Sg"
+# Where pymarc differs from the Library of Congress's code tables: it has compatibility ideographs,
+# private-use characters, and a placeholder for what lies beyond U+FFFF.
+_EACC_CORRECTIONS = {
+    0x214339: 0x6674,
+    0x215061: 0x7CBE,
+    0x215C32: 0x9038,
+    0x215F71: 0x9756,
+    0x217559: 0x212C4,
+    0x222A34: 0x2251B,
+    0x223339: 0x22C4D,
+    0x4B333E: 0x51B7,
+    0x4B4B3E: 0x73B2,
+    0x4B5F58: 0x96F6,
+    0x4B7421: 0x56F9,
+    0x6F7625: 0x318D,
+    0x6F773C: 0xC717,
+}
 _ESCAPE = re.compile(rb"\x1b(?:(\$?[(,]|\$?[)-]|\$)!?([1-4BENQSbgp])|([bgps]))")
 _DELIMITER = re.compile(rb"(\x1e|\x1f[^\x1b\x1e]?)")
-_EACC_CHARACTER = re.compile(rb"[\x21-\x7f][\x20-\x7f]{2}|.", re.DOTALL)
+# Two vendor codes, for a dash and an apostrophe, end in a control byte.
+_EACC_CHARACTER = re.compile(rb"[\x21-\x7f][\x20-\x7f]{2}|\x7f\x20[\x14\x19]|.", re.DOTALL)
 _MARKS = "".join(
     sorted({chr(point) for table in CODESETS.values() for point, mark in table.values() if mark})
 )
@@ -118,7 +136,7 @@ def _run(data: bytes, g0: int, g1: int) -> str:
 
 def _east_asian(code: int) -> str:
     known = CODESETS[_EACC].get(code)
-    return chr(known[0] if known else ODD_MAP.get(code, 0xFFFD))
+    return chr(_EACC_CORRECTIONS.get(code) or (known[0] if known else ODD_MAP.get(code, 0xFFFD)))
 
 
 @cache
