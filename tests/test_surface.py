@@ -68,7 +68,7 @@ COMMANDS = {
     "oaiserver import": """--allow-deletions --dry-run --encoding --full --home --id-field
         --id-prefix --marc-flavour --set --strict
         --adopt --every --metadata-prefix --remote-set --source --add --map --skip --split""",
-    "oaiserver serve": "--home --host --port --workers",
+    "oaiserver serve": "--access-log --home --host --port --workers",
     "oaiserver sets": "--home",
     "oaiserver sets add": "--description --home --name --pattern",
     "oaiserver sets edit": "--description --home --name --pattern",
@@ -89,6 +89,7 @@ COMMANDS = {
 ROUTES = """
     / /admin/ /admin/login /admin/logout /admin/oaiset/ /admin/oaiset/delete/ /admin/oaiset/details/
     /admin/oaiset/edit/ /admin/oaiset/new/ /admin/oaiset/overview/ /admin/oaiset/preview/
+    /health
     /oai2d /oai2d/browse /oai2d/static/<path:filename>
 """
 

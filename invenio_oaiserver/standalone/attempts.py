@@ -25,6 +25,7 @@ class TooManyAttemptsError(Exception):
 
 def attempt(path: Path, address: str, is_right: Callable[[], bool]) -> bool:
     """Check a password, unless there have been too many wrong ones."""
+    path.touch(0o600)
     with path.open("a+", encoding="utf-8") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
         now = time.time()

@@ -18,8 +18,10 @@ from wtforms.validators import InputRequired
 from ..admin import add_admin
 from ..admin.forms import Form
 from ..ext import current_backend
+from ..views.http import MAX_REQUEST_BYTES
 from ..views.pages import Site
 from .attempts import TooManyAttemptsError, attempt
+from .clients import counted_as
 
 logger = logging.getLogger(__name__)
 
@@ -34,6 +36,10 @@ class _LoginForm(Form):
 class _Sessions(SecureCookieSessionInterface):
     def get_cookie_secure(self, app: Flask) -> bool:
         return request.is_secure
+
+    def get_cookie_path(self, app: Flask) -> str:
+        """Keep the session from other sites on this host, and from a second server there."""
+        return quote(request.script_root) or "/"
 
 
 class Login:
@@ -68,10 +74,11 @@ class Login:
         return redirect(url_for("login", next=wanted))
 
     def _log_in(self) -> ResponseReturnValue:
+        request.max_content_length = MAX_REQUEST_BYTES  # a longer body could hold a thread
         form, status, headers = _LoginForm(), 200, {}
         if form.validate_on_submit():
             given = self._digest(form.password.data)
-            address = request.remote_addr or ""  # the peer's: a header could be forged
+            address = counted_as(request.remote_addr or "")
             try:
                 if attempt(
                     self._attempts, address, lambda: hmac.compare_digest(given, self._admin_user.id)

@@ -4,11 +4,14 @@ import fcntl
 import gc
 import logging
 import os
+import resource
 import signal
 import socket
+import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from tempfile import TemporaryFile
 from typing import Any
 
@@ -21,12 +24,15 @@ from ..errors import OAIServerError
 from ..jobs import periodic, runner
 from ..ledger.outbox import describe
 from ..proxies import EXTENSION
+from .access_log import AccessLog
+from .gateway import Application, Gateway
 from .scheduler import Scheduler
 
 logger = logging.getLogger(__name__)
 
 _UPKEEP_SECONDS = 2
-_THREADS = 4
+_STALL_SECONDS = 120  # then a client that sends no more of a body, or reads no more, is dropped
+_OPEN_FILES = 65_536
 _GC_THRESHOLD = 20_000  # objects; by default the collector would run for every page of records
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -47,8 +53,19 @@ class Server(BaseApplication):  # type: ignore[misc]
     """``run()`` serves until a stop signal, which lets requests finish."""
 
     def __init__(
-        self, app: Flask, host: str, port: int, workers: int, announce: Callable[[str], None]
+        self,
+        app: Flask,
+        host: str,
+        port: int,
+        workers: int,
+        announce: Callable[[str], None],
+        access_log: str | None = None,
     ) -> None:
+        self._state = app.extensions[EXTENSION]
+        self._gateway = Gateway(self._state)
+        self._application: Application = (
+            AccessLog(self._gateway, access_log) if access_log else self._gateway
+        )
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         try:
             listener = socket.create_server((host, port), family=family)
@@ -59,14 +76,16 @@ class Server(BaseApplication):  # type: ignore[misc]
                 " for run-server.sh, PORT."
             ) from error
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        _drop_lost_clients(listener)
         db.engine.dispose()  # a connection must not be shared with the forked workers
-        self._state = app.extensions[EXTENSION]
         self._options = {
             "bind": f"fd://{listener.detach()}",
             "workers": workers,
-            "worker_class": "gthread",
-            "threads": _THREADS,
-            "timeout": 120,
+            "worker_class": "asgi",
+            "asgi_loop": "asyncio",
+            "asgi_lifespan": "off",
+            "root_path": os.environ.get("SCRIPT_NAME", ""),
+            "timeout": _STALL_SECONDS,
             "loglevel": "warning",
             "limit_request_line": 8190,
             "control_socket_disable": True,  # it has one path for all servers of a user
@@ -77,24 +96,36 @@ class Server(BaseApplication):  # type: ignore[misc]
 
     def load_config(self) -> None:
         for name, value in self._options.items():
-            if name in self.cfg.settings:  # older releases have no control socket
-                self.cfg.set(name, value)
+            self.cfg.set(name, value)
 
     def load(self) -> Any:
-        return self._state.app
+        return self._application
 
     def run(self) -> None:
+        _allow_many_connections()
         gc.freeze()
         gc.set_threshold(_GC_THRESHOLD)
         with TemporaryFile() as self._upkeep_lock:
             _Arbiter(self).run()
 
     def _start_worker(self, worker: Any) -> None:
-        signal.signal(signal.SIGINT, worker.handle_exit)  # Ctrl-C reaches the workers too
+        for number in _STOP_SIGNALS:  # Ctrl-C reaches the workers too
+            worker.loop.add_signal_handler(number, self._stop_worker, worker)
+        for listener in worker.sockets:  # asyncio is about to cut the backlog to 100
+            worker.loop.call_later(0.05, listener.listen, self.cfg.backlog)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
         if self._state.dispatcher.celery is None:
             self._state.dispatcher.has_job_runner = True
             threading.Thread(target=self._run_upkeep, daemon=True).start()
+
+    def _stop_worker(self, worker: Any) -> None:
+        """Exit once the requests are answered. gunicorn would also wait for stalled clients."""
+        worker.handle_exit_signal()
+        if self._gateway.in_progress:
+            worker.loop.call_later(0.05, self._stop_worker, worker)
+        else:
+            worker.handle_quit_signal()
+            sys.exit()
 
     def _run_upkeep(self) -> None:
         """Run the periodic task in one worker only. If it dies, another gets the lock."""
@@ -111,3 +142,20 @@ class Server(BaseApplication):  # type: ignore[misc]
                     logger.warning("Pending work has to wait: %s", problem)
             last_problem = problem
             time.sleep(_UPKEEP_SECONDS)
+
+
+def _drop_lost_clients(listener: socket.socket) -> None:
+    """Have the system end a connection that is dead, or whose response is never read."""
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+    if sys.platform == "linux":
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_KEEPIDLE, _STALL_SECONDS)
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, _STALL_SECONDS * 1000)
+
+
+def _allow_many_connections() -> None:
+    """Raise the limit on open files, which is often 1,024."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, _OPEN_FILES)
+    if 0 <= soft < wanted:
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))

@@ -10,9 +10,10 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 
 from ..ext import current_backend
 from ..views.pages import Site, refusal_page
+from . import health
+from .clients import LOOPBACK, client_address
 from .home import SETTINGS_FILE
 
-_LOOPBACK = ("127.0.0.1", "::1")
 _MAX_FORM_BYTES = 2 * 1024 * 1024
 _HEADERS = {"Content-Security-Policy": "default-src 'self'", "X-Content-Type-Options": "nosniff"}
 _ADMIN_HEADERS = {"X-Frame-Options": "DENY", "Cache-Control": "no-store"}
@@ -27,6 +28,7 @@ def add_web(app: Flask) -> None:
         require_login = Login(app, str(password)).require_login
     app.config.update(MAX_CONTENT_LENGTH=_MAX_FORM_BYTES, MAX_FORM_MEMORY_SIZE=_MAX_FORM_BYTES)
     app.add_url_rule("/", "home", _home)
+    app.add_url_rule(health.PATH, "health", health.view)
     app.before_request(lambda: require_login() if _is_for_admin() else None)
     app.after_request(_add_headers)
     app.register_error_handler(HTTPException, _error_page)
@@ -61,12 +63,14 @@ def _add_headers(response: Response) -> Response:
 
 
 def _trust_local_proxy(app: Flask) -> None:
-    """Take the public address from ``X-Forwarded-*``, but only from a proxy on this machine."""
+    """Believe ``X-Forwarded-*`` about the server and the client, if a local proxy sends them."""
     direct = app.wsgi_app
     proxied = ProxyFix(direct, x_for=0, x_proto=1, x_host=1, x_port=1, x_prefix=1)
 
     def choose(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
-        handler = proxied if environ.get("REMOTE_ADDR") in _LOOPBACK else direct
-        return handler(environ, start_response)
+        if (peer := environ.get("REMOTE_ADDR")) not in LOOPBACK:
+            return direct(environ, start_response)
+        environ["REMOTE_ADDR"] = client_address(peer, environ.get("HTTP_X_FORWARDED_FOR", ""))
+        return proxied(environ, start_response)
 
     app.wsgi_app = choose  # type: ignore[method-assign]

@@ -63,24 +63,41 @@ def test_login_behind_a_proxy_keeps_its_path_and_has_a_secure_cookie(home):
     headers = {"X-Forwarded-Proto": "https", "X-Forwarded-Prefix": "/library"}
     assert client.get("/admin/", headers=headers).location == "/library/admin/login?next=/admin/"
     cookie = client.get("/admin/login", headers=headers).headers["Set-Cookie"]
-    assert {"Secure", "HttpOnly", "SameSite=Lax"} <= set(cookie.split("; "))
+    assert {"Secure", "HttpOnly", "SameSite=Lax", "Path=/library"} <= set(cookie.split("; "))
     assert (
         "Secure" not in client.application.test_client().get("/admin/login").headers["Set-Cookie"]
     )
 
 
-def test_attempts_are_limited_across_workers_whatever_the_headers_say(home, monkeypatch):
+@pytest.mark.parametrize(
+    ("peer", "forwarded_for"),
+    [
+        ("198.51.100.1", "192.0.2.{}"),  # not a proxy of ours
+        ("127.0.0.1", "192.0.2.{}, 198.51.100.1"),
+        ("127.0.0.1", "198.51.100.1:400{}"),
+        ("::1", "2001:db8::{}"),
+        ("::1", "[2001:db8::1]:400{}"),
+        ("::1", "no address {}"),
+    ],
+)
+def test_attempts_are_limited_for_each_client_across_workers(
+    home, monkeypatch, peer, forwarded_for
+):
     workers = [create_app(home), create_app(home)]
+
+    def stranger(number):
+        address = forwarded_for.format(number)
+        return Visitor(workers[number % 2], REMOTE_ADDR=peer, HTTP_X_FORWARDED_FOR=address)
+
     for number in range(5):
-        headers = {"X-Forwarded-For": f"192.0.2.{number}", "X-Real-IP": f"192.0.2.{number}"}
-        assert log_in(Visitor(workers[number % 2]), "wrong", headers=headers).status == 200
-    page = log_in(Visitor(workers[1]))
+        assert log_in(stranger(number), "wrong").status == 200
+    page = log_in(stranger(5))
     assert (page.status, page.texts("//h1")) == (429, ["Log in"])
     assert 0 < int(page.response.headers["Retry-After"]) <= 300
-    assert log_in(Visitor(workers[0], REMOTE_ADDR="192.0.2.9")).url == "/admin/"
+    assert log_in(Visitor(workers[0], HTTP_X_FORWARDED_FOR="::ffff:192.0.2.9")).url == "/admin/"
     later = time.time() + 301
     monkeypatch.setattr(time, "time", lambda: later)
-    assert log_in(Visitor(workers[0])).url == "/admin/"
+    assert log_in(stranger(6)).url == "/admin/"
 
 
 def test_form_past_the_limit_is_refused(home):
