@@ -8,7 +8,7 @@ from ..core.xmltext import parse
 from ..crosswalks.additions import combined
 from ..crosswalks.documents import marc_of
 from ..crosswalks.dublin_core.write import write
-from ..crosswalks.marc.read import read as read_marc
+from ..crosswalks.marc.brief import to_oai_dc
 from ..crosswalks.resource import Identifier, Resource
 from .harvested import harvested_xml
 from .shared_resource import additions_for, resource_for
@@ -19,12 +19,10 @@ def render(record: ExposedRecord) -> bytes:
     if xml := harvested_xml(record, NS_OAIDC):
         return xml
     if marc := marc_of(record.document):
-        resource = read_marc(marc, brief=True)
-    elif whole := resource_for(record):
+        return to_oai_dc(marc, additions_for(record))
+    if whole := resource_for(record):
         return write(whole)
-    else:
-        resource = Resource(identifiers=(Identifier(record.identifier),))
-    more = additions_for(record)
+    resource, more = Resource(identifiers=(Identifier(record.identifier),)), additions_for(record)
     return write(combined(resource, more) if more else resource)
 
 

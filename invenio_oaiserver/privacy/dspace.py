@@ -35,12 +35,11 @@ _SIGN_WORDS = (
 
 def has_sign_of_workflow(text: str) -> bool:
     """Whether a text has words that those sentences start with."""
-    is_worth_a_search = " by" in text or " on" in text or "\xa0" in text
-    return (
-        is_worth_a_search
-        and any(word in text for word in _SIGN_WORDS)  # many times as fast as the pattern
-        and _SIGN.search(text) is not None
-    )
+    if " by" in text or " on" in text or "\xa0" in text:
+        for word in _SIGN_WORDS:  # many times as fast as the pattern
+            if word in text:
+                return _SIGN.search(text) is not None
+    return False
 
 
 def without_workflow(text: str) -> str:

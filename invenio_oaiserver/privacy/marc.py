@@ -1,15 +1,15 @@
 """Private fields and hidden records in MARC."""
 
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from .dspace import without_workflow
+from .dspace import has_sign_of_workflow, without_workflow
 from .rules import MarcRule
 
 Field = dict[str, Any]
 """One field of MARC-in-JSON: its tag, with its text or its indicators and subfields."""
 
+_MOST_TAGS = 2048  # whose rules are remembered
 _TRUE = {"1", "true", "yes"}  # systems spell one flag in each of these ways
 
 
@@ -21,6 +21,20 @@ class _TagRules(NamedTuple):
     private: list[MarcRule]
     hiding: list[MarcRule]
     is_note: bool  # DSpace's workflow sentences may be in it
+    codes: frozenset[str] | None  # of the subfields that the rules name; None if any may go
+
+
+class _RulesByTag(dict[str, _TagRules | None]):
+    """Works out a tag's rules when it is first asked for them. None: all of the field is public."""
+
+    def __init__(self, work_out: Callable[[str], _TagRules | None]) -> None:
+        self._work_out = work_out
+
+    def __missing__(self, tag: str) -> _TagRules | None:
+        if len(self) > _MOST_TAGS:
+            self.clear()
+        rules = self[tag] = self._work_out(tag)
+        return rules
 
 
 class MarcFilter:
@@ -30,14 +44,17 @@ class MarcFilter:
         self, private: Sequence[MarcRule], hiding: Sequence[MarcRule], drops_workflow: bool
     ) -> None:
         self._private, self._hiding, self._drops_workflow = private, hiding, drops_workflow
-        self.rules_for = lru_cache(maxsize=2048)(self._rules_for)
+        self._rules = _RulesByTag(self._rules_for)
+        self.rules_for = self._rules.__getitem__
 
     def cuts(self, fields: Sequence[Field]) -> dict[int, Field]:
         """What is left, if anything, of each field that is not wholly public, by its position."""
-        rules_for, cuts, dropped = self.rules_for, dict[int, Field](), set[tuple[str, str] | None]()
+        by_tag = self._rules
+        cuts: dict[int, Field] = {}
+        dropped: set[tuple[str, str] | None] = set()
         for position, field in enumerate(fields):
             for tag in field:
-                if rules_for(tag) is None:
+                if (rules := by_tag[tag]) is None or _is_surely_public(field[tag], rules):
                     continue
                 if (rest := self.public_content(tag, field[tag])) is not field[tag]:
                     cuts[position] = _with(cuts.get(position, field), tag, rest)
@@ -76,11 +93,10 @@ class MarcFilter:
         private = [rule for rule in self._private if rule.covers_tag(tag)]
         hiding = [rule for rule in self._hiding if rule.covers_tag(tag)]
         is_note = self._drops_workflow and tag.startswith(("5", "9", "887"))
-        return (
-            _TagRules(private, hiding, is_note)
-            if private or hiding or is_note or tag in ("880", "886")
-            else None
-        )
+        if tag in ("880", "886") or any(not rule.codes for rule in private):
+            return _TagRules(private, hiding, is_note, None)
+        codes = frozenset("".join(rule.codes for rule in private + hiding))
+        return _TagRules(private, hiding, is_note, codes) if codes or is_note else None
 
     def _apply(self, rules: _TagRules | None, content: Any) -> Any:
         if rules is None:
@@ -92,10 +108,12 @@ class MarcFilter:
         if rules.private or rules.hiding:
             indicators = _indicator(content.get("ind1")) + _indicator(content.get("ind2"))
             for rule in rules.hiding:
+                if not rule.covers_indicators(indicators):
+                    continue
                 values = (each.get(code) for each in subfields for code in rule.codes)
                 found = {str(value).strip().casefold() for value in values if value is not None}
                 wanted = _TRUE if rule.value in _TRUE else {rule.value}
-                if rule.covers_indicators(indicators) and not found.isdisjoint(wanted):
+                if not found.isdisjoint(wanted):
                     raise HiddenError
             for rule in rules.private:
                 if rule.covers_indicators(indicators):
@@ -117,6 +135,18 @@ class MarcFilter:
             return content
         has_text = any(code not in "68" for subfield in kept for code in subfield)
         return {**content, "subfields": kept} if has_text else None
+
+
+def _is_surely_public(content: Any, rules: _TagRules) -> bool:
+    """A quick look, which nearly every field passes: no rule names a subfield that it has."""
+    _, _, is_note, codes = rules
+    if codes is None or type(content) is not dict:
+        return False
+    for subfield in content.get("subfields") or ():
+        for code, text in subfield.items():
+            if code in codes or (is_note and type(text) is str and has_sign_of_workflow(text)):
+                return False
+    return True
 
 
 def _has_workflow(subfields: Sequence[Mapping[str, Any]]) -> bool:

@@ -35,8 +35,8 @@ class MarcRule:
 
     def covers_indicators(self, indicators: str) -> bool:
         """Whether the rule is about fields with these two indicators."""
-        pairs = zip(self.indicators, indicators, strict=False)
-        return all(ours in ("?", theirs) for ours, theirs in pairs)
+        first, second = self.indicators[:1], self.indicators[1:]
+        return first in ("", "?", indicators[0]) and second in ("", "?", indicators[1])
 
 
 def entries(setting: str, given: object) -> list[str]:

@@ -71,7 +71,7 @@ class MarcView:
     @cached_property
     def grouped(self) -> Record:
         """The fields from which the MARC crosswalk reads agents, identifiers and languages."""
-        return Record({"fields": self._marc_fields}, "", _GROUPS, brief=False)
+        return Record({"fields": self._marc_fields}, "", _GROUPS)
 
     def fields(self, *starts: str) -> list[Field]:
         """The data fields whose tags start with one of ``starts``.

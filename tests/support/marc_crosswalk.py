@@ -3,9 +3,8 @@
 from lxml import etree
 
 from invenio_oaiserver.core.xmltext import parse
-from invenio_oaiserver.crosswalks.dublin_core.write import write
+from invenio_oaiserver.crosswalks.marc.brief import to_oai_dc
 from invenio_oaiserver.crosswalks.marc.marcxml import marcxml
-from invenio_oaiserver.crosswalks.marc.read import read
 from invenio_oaiserver.formats.builtin import OAI_DC_STYLESHEET
 
 # Without EXSLT's regular expressions, which not every processor has.
@@ -45,7 +44,7 @@ def fixed(dates="s1999    ", language="|||", file_type=" "):
 
 
 def by_python(marc):
-    return write(read(marc, brief=True))
+    return to_oai_dc(marc)
 
 
 def by_stylesheet(marc):

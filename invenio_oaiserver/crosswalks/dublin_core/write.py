@@ -1,7 +1,7 @@
 """A ``Resource`` as unqualified Dublin Core, in an ``oai_dc`` container."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from ...core.namespaces import NS_DC, NS_OAIDC, schema_location
 from ...core.xmltext import escape
@@ -39,6 +39,19 @@ def write(resource: Resource) -> bytes:
         for element, text, language in values(resource)
     ]
     return f"{_ROOT}{''.join(children)}</oai_dc:dc>".encode()
+
+
+def write_texts(texts: Iterable[tuple[str, str]], elements: Mapping[str, str]) -> bytes:
+    """Write texts in the order given, a repeated one once, as the ``oai_dc:dc`` element.
+
+    Each comes after the name of its element, or after a key for that in ``elements``.
+    """
+    children = []
+    for name, text in texts:
+        if text:
+            element = elements.get(name, name)
+            children.append(f"<dc:{element}>{escape(text)}</dc:{element}>")
+    return f"{_ROOT}{''.join(dict.fromkeys(children))}</oai_dc:dc>".encode()
 
 
 def values(resource: Resource) -> Iterator[tuple[str, str, str]]:
@@ -126,8 +139,7 @@ def _add_what_has_no_element(resource: Resource, found: _Values) -> None:
 
     def add(element: str, text: str, fact: str, *others: str) -> None:
         said = (value[1] for name in (element, *others) for value in found[name])
-        words = re.compile(rf"(?<!\w){re.escape(fact)}(?!\w)")
-        if fact and not any(map(words.search, said)):
+        if fact and not any(_has_words(each, fact) for each in said if fact in each):
             found[element].append((element, text, ""))
 
     if (year := resource.publication_year) and not resource.dates:
@@ -155,6 +167,10 @@ def _add_what_has_no_element(resource: Resource, found: _Values) -> None:
         add("relation", grant.award_uri, grant.award_uri)
     if holder := resource.holding_institution:
         add("contributor", holder, holder, "publisher", "source")
+
+
+def _has_words(text: str, words: str) -> bool:
+    return text == words or re.search(rf"(?<!\w){re.escape(words)}(?!\w)", text) is not None
 
 
 def citation_of(container: Container) -> str:

@@ -98,6 +98,8 @@ def _datafield(tag: str, ind1: object, ind2: object) -> str:
 
 def valid_indicator(value: object) -> str:
     """Give an indicator in lower case, or a blank for one that the schema forbids."""
+    if type(value) is str and value in _INDICATORS:
+        return value
     lower = str(value).lower()
     return lower if lower in _INDICATORS else " "
 

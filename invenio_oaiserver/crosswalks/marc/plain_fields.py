@@ -1,6 +1,7 @@
 """The plain fields that stand beside a MARC record, which set patterns search."""
 
 import re
+from collections import defaultdict
 from typing import Any
 
 from ..dublin_core.stored import Plain
@@ -100,19 +101,20 @@ def from_unimarc(leader: str, fields: list[Field]) -> Plain:
 
 
 def _collect(fields: list[Field], rules: dict[str, Rule]) -> Plain:
-    found: dict[str, dict[str, None]] = {}
-    for tag, content in [(tag, field[tag]) for field in fields for tag in field if tag in rules]:
-        if not isinstance(content, dict):
-            continue
-        name, codes, glue = rules[tag]
-        values = []
-        for subfield in content.get("subfields") or ():
-            for code in subfield:
-                if code in codes:
-                    values.append(str(subfield[code]))
-        for value in values if glue is None else (glue.join(values),):
-            if value := trimmed(value):
-                found.setdefault(name, {})[value] = None
+    found: dict[str, dict[str, None]] = defaultdict(dict)
+    for field in fields:
+        for tag in field:
+            if tag not in rules or not isinstance(content := field[tag], dict):
+                continue
+            name, codes, glue = rules[tag]
+            values = []
+            for subfield in content.get("subfields") or ():
+                for code in subfield:
+                    if code in codes:
+                        values.append(str(subfield[code]))
+            for value in values if glue is None else (glue.join(values),):
+                if value := trimmed(value):
+                    found[name][value] = None
     return {
         name: next(iter(values)) if name == "title" else list(values)
         for name, values in found.items()

@@ -11,6 +11,7 @@ from ..resource import Identifier
 
 _DOI = r"(10\.\d{4,}(?:\.\d+)*/\S.*)"
 _ISBN = re.compile(r"(?<!\d)(?:97[89](?:[ \-‐–]?\d){10}|\d(?:[ \-‐–]?\d){8}[ \-‐–]?[\dXx])(?!\d)")
+_NOT_IN_ISBN = re.compile(r"[^\dX]")
 _ISSN = r"(\d{4}-?\d{3}[\dX])"
 _ORCID = r"(\d{4}-\d{4}-\d{4}-\d{3}[\dX])"
 
@@ -85,13 +86,15 @@ def identifier_of(text: str, scheme: str = "") -> Identifier:
 def isbn_in(text: str) -> str:
     """The digits of the first ISBN in a text, without hyphens, spaces or a qualifier."""
     found = _ISBN.search(text)
-    return re.sub(r"[^\dX]", "", found[0].upper()) if found else ""
+    return _NOT_IN_ISBN.sub("", found[0].upper()) if found else ""
 
 
 def uri_of(identifier: Identifier) -> str:
     """An identifier as a URI where its scheme has one, else its bare value."""
     if (start := _URIS.get(identifier.scheme)) is None:
         return identifier.value
+    if identifier.value.isalnum() and identifier.value.isascii():  # as every ISBN is
+        return start + identifier.value
     return start + quote(identifier.value, safe=_UNESCAPED, errors="replace")
 
 

@@ -94,10 +94,10 @@ _TYPES = _read_table()
 
 
 @lru_cache(maxsize=1024)
-def type_of(text: str, language: str = "") -> ResourceType:
+def type_of(text: str, language: str = "", scheme: str = "") -> ResourceType:
     """A type from a word or a URI, with its meaning if one of the vocabularies has it."""
     known = _TYPES.get(_key(_VOCABULARY.sub("", text.strip(), count=1).rstrip("/")))
-    return replace(known or ResourceType(text), value=text, language=language)
+    return replace(known or ResourceType(text), value=text, language=language, scheme=scheme)
 
 
 def dcmi_type(types: Iterable[ResourceType]) -> str:

@@ -18,8 +18,6 @@ _FILLER = b"\r\n\t\x00\x1a\x1d\xef\xbb\xbf"  # line ends, padding, DOS's end of 
 _LEADER = re.compile(rb"\d{5}[a-z]{2}.{3}22\d{5}.{3}45..(?=\d{12})")
 _START = re.compile(rb"[\d ]{5}[^\n]{19}(?:\w{3}\d{9})+(?:\x1e|\w{0,11}\Z)")
 _DIRECTORY_END = re.compile(rb"\d{21}\x1e")
-_TAG = re.compile(r"(...).{9}", re.DOTALL)
-_OFFSET = re.compile(r".{7}(.{5})", re.DOTALL)
 
 
 def recognise(head: bytes) -> bool:
@@ -102,7 +100,9 @@ def _fields_in_order(directory: str, data: bytes) -> tuple[list[str], bytes]:
     if not (directory.isascii() and directory.isprintable()):
         raise BadRecordError("its directory is damaged")
     count = data.count(b"\x1e")
-    tags, offsets = _TAG.findall(directory), _OFFSET.findall(directory)
+    entries = range(0, len(directory) - 11, 12)
+    tags = [directory[at : at + 3] for at in entries]
+    offsets = [directory[at + 7 : at + 12] for at in entries]
     one_each = len(directory) == 12 * count
     if one_each and offsets == sorted(offsets):
         return tags, data

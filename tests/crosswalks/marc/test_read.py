@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from invenio_oaiserver.crosswalks import resource as r
 from invenio_oaiserver.crosswalks.dublin_core.write import write
+from invenio_oaiserver.crosswalks.marc.brief import to_oai_dc
 from invenio_oaiserver.crosswalks.marc.marcxml import marcxml
 from invenio_oaiserver.crosswalks.marc.read import read
 from invenio_oaiserver.crosswalks.vocabularies.relators import is_creator_role, role_of
@@ -223,4 +224,4 @@ def test_whatever_can_be_written_as_marcxml_can_be_read(leader, fields):
     marc = {"leader": leader, "fields": fields}
     assert_valid(marcxml(marc))
     assert_valid(write(read(marc)))
-    assert_valid(write(read(marc, brief=True)))
+    assert_valid(to_oai_dc(marc))

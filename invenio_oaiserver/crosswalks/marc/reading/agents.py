@@ -12,28 +12,43 @@ _KINDS_IN_720 = {"1": AgentKind.PERSON, "2": AgentKind.ORGANISATION}
 _NUMBER_WITH_SOURCE = re.compile(r"\(([^)]+)\) ?(.+)")
 
 
+def name_in(field: Field) -> str:
+    """The whole name in a 1XX or 7XX field."""
+    return field.phrase("abcdenq" if field.tag[1:] == "11" else "abcdnq")
+
+
+def is_work(field: Field) -> bool:
+    """Whether such a field names another work, by its author and title."""
+    return field.tag[0] == "7" and field.first("t") != ""
+
+
+def roles_in(field: Field, record: Record) -> tuple[Role, ...]:
+    """The roles in such a field. An 880 may lack them, or English, so its twin's come first."""
+    twin = _twin(field, record) if field.is_other_script else None
+    return (_roles(twin) if twin else ()) or _roles(field)
+
+
+def is_creator(field: Field, roles: tuple[Role, ...]) -> bool:
+    """Whether the agent in such a field is an author or the like."""
+    if not roles:
+        return True
+    codes = [role.code for role in roles]
+    if field.tag[0] == "1":
+        return not SECONDARY_CODES.issuperset(codes)
+    return not CREATOR_CODES.isdisjoint(codes)
+
+
 def agent(field: Field, record: Record) -> Agent:
     """The agent in a 1XX or 7XX field."""
-    is_meeting = field.tag[1:] == "11"
-    name = field.phrase("abcdenq" if is_meeting else "abcdnq")
-    twin = _twin(field, record) if field.is_other_script else None
-    roles = (_roles(twin) if twin else ()) or _roles(field)  # an 880 may lack them, or English
-    is_primary = field.tag[0] == "1"
-    if not roles:
-        is_creator = True
-    elif is_primary:
-        is_creator = not all(role.code in SECONDARY_CODES for role in roles)
-    else:
-        is_creator = any(role.code in CREATOR_CODES for role in roles)
-    if record.brief:
-        return Agent(name, is_creator)
+    roles = roles_in(field, record)
+    has_twin = field.is_other_script and _twin(field, record) is not None
     kind = _KINDS.get(field.tag[1:]) or _KINDS_IN_720.get(field.ind1, AgentKind.UNKNOWN)
     is_person = field.tag[1:] == "00"
     is_inverted = is_person and field.ind1 in "12"
     family, comma, given = field.phrase("a").partition(", ") if is_inverted else ("", "", "")
     return Agent(
-        name,
-        is_creator,
+        name_in(field),
+        is_creator(field, roles),
         kind,
         roles,
         identifiers=tuple(dict.fromkeys(map(_identifier, field.all("01")))),
@@ -41,9 +56,9 @@ def agent(field: Field, record: Record) -> Agent:
         family_name=family if comma else "",
         given_name=given,
         dates=field.phrase("d") if is_person else "",
-        is_primary=is_primary and twin is None,
+        is_primary=field.tag[0] == "1" and not has_twin,
         terms_of_address=field.phrase("bc") if is_person else "",
-        is_other_script=twin is not None,
+        is_other_script=has_twin,
     )
 
 

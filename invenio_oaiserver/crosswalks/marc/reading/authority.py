@@ -1,11 +1,13 @@
 """Authority and holdings records, which describe no resource but are served as items."""
 
 import string
+from collections.abc import Iterable
 
 from ...resource import (
     Description,
     DescriptionKind,
     Identifier,
+    Link,
     Relation,
     RelationKind,
     Resource,
@@ -15,8 +17,6 @@ from ...resource import (
     TitleKind,
 )
 from .fields import Record, by_tag, shown, spaced
-from .identifiers import links
-from .relations import related_links
 
 _CONTROL = "001 003 004 005"
 AUTHORITY_GROUPS = {
@@ -54,8 +54,11 @@ def authority(record: Record) -> Resource:
     )
 
 
-def holdings(record: Record) -> Resource:
-    """The location and shelf mark are the title, and the bibliographic record is a relation."""
+def holdings(record: Record, links: tuple[Link, ...], related: Iterable[Relation]) -> Resource:
+    """The location and shelf mark are the title, and the bibliographic record is a relation.
+
+    ``links`` and ``related`` are what was read from 856.
+    """
     fields = record.groups["holdings"]
     places = [field for field in fields if field.tag == "852"]
     notes = [text for each in fields for text in each.all("z" if each.tag == "852" else "az")]
@@ -63,8 +66,8 @@ def holdings(record: Record) -> Resource:
     host = Relation("", RelationKind.IS_PART_OF, (Identifier(number, "local"),))
     return Resource(
         titles=tuple(Title(text) for each in places if (text := each.sentence("abchijklm"))),
-        links=links(record),
-        relations=(*([host] if number else []), *related_links(record)),
+        links=links,
+        relations=(*([host] if number else []), *related),
         descriptions=_notes([shown(text) for text in notes]),
         types=(ResourceType("Holdings record"),),
         rights=tuple(Rights(shown(text)) for text in record.texts("rights", "a")),

@@ -38,7 +38,11 @@ def tidy(text: str) -> str:
 
 
 class Field:
-    """A data field, with no blank subfields. An 880 has the tag of the field it stands for."""
+    """A data field, with no blank subfields. An 880 has the tag of the field it stands for.
+
+    Its methods run some hundred times for a record. So they are loops, as a comprehension costs a
+    call before Python 3.12.
+    """
 
     __slots__ = ("_content", "is_other_script", "subfields", "tag")
 
@@ -77,15 +81,24 @@ class Field:
 
     def all(self, codes: Container[str]) -> list[str]:
         """The subfields that have any of some codes."""
-        return [text for code, text in self.subfields if code in codes]
+        texts = []
+        for code, text in self.subfields:
+            if code in codes:
+                texts.append(text)
+        return texts
 
     def sentence(self, codes: Container[str]) -> str:
         """Some subfields as one text, with all its punctuation."""
-        return shown(" ".join([text for code, text in self.subfields if code in codes]))
+        whole = ""
+        for code, text in self.subfields:
+            if code in codes:
+                whole = f"{whole} {text}" if whole else text
+        return whole and shown(whole)
 
     def phrase(self, codes: Container[str]) -> str:
         """Some subfields as one text, without its closing mark."""
-        return without_last_mark(self.sentence(codes))
+        whole = self.sentence(codes)
+        return whole and without_last_mark(whole)
 
     def heading(self, codes: Container[str], subdivisions: Container[str] = _SUBDIVISIONS) -> str:
         """Some subfields as a phrase, with two hyphens before each subdivision."""
@@ -97,16 +110,12 @@ class Field:
 
 
 class Record:
-    """The fields that a table gives a group, each group in the order of the record.
+    """The fields that a table gives a group, each group in the order of the record."""
 
-    A ``brief`` record is read only as far as unqualified Dublin Core needs it.
-    """
+    __slots__ = ("control", "groups", "leader")
 
-    __slots__ = ("brief", "control", "groups", "leader")
-
-    def __init__(self, marc: Marc, leader: str, table: Mapping[str, str], *, brief: bool) -> None:
+    def __init__(self, marc: Marc, leader: str, table: Mapping[str, str]) -> None:
         self.leader = leader
-        self.brief = brief
         self.control: dict[str, str] = {}
         self.groups: defaultdict[str, list[Field]] = defaultdict(list)
         for entry in marc.get("fields") or ():

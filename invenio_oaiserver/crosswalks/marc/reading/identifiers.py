@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 from ...resource import Identifier, Link, LinkKind
 from ...vocabularies.identifiers import identifier_of, isbn_in
@@ -34,18 +33,17 @@ def is_own(link: Field) -> bool:
 def identifiers(record: Record) -> tuple[Identifier, ...]:
     """Standard numbers, but no cancelled ones, and the DOIs and the like that links are made of."""
     found = [
-        _number(field, text, brief=record.brief)
+        standard_number(field, text) or _unusual_number(field, text)
         for field in record.groups["number"]
         for text in field.all("a")
     ]
-    if not record.brief:
-        found += dict.fromkeys(_other_numbers(record))
-        known = {(each.value, each.scheme) for each in found}
-        for url in (url for link in record.groups["link"] if is_own(link) for url in link.all("u")):
-            each = identifier_of(url)
-            if each.scheme not in ("", "url") and (each.value, each.scheme) not in known:
-                found.append(replace(each, written=url))
-                known.add((each.value, each.scheme))
+    found += dict.fromkeys(_other_numbers(record))
+    known = {(each.value, each.scheme) for each in found}
+    for url in (url for link in record.groups["link"] if is_own(link) for url in link.all("u")):
+        each = identifier_of(url)
+        if each.scheme not in ("", "url") and (each.value, each.scheme) not in known:
+            found.append(Identifier(each.value, each.scheme, url))
+            known.add((each.value, each.scheme))
     return tuple(found)
 
 
@@ -61,17 +59,19 @@ def issn(text: str) -> Identifier:
     return Identifier(found[0], "issn") if found else Identifier(text)
 
 
-def _number(field: Field, text: str, *, brief: bool) -> Identifier:
+def standard_number(field: Field, text: str) -> Identifier | None:
+    """The ISBN, ISSN or DOI in a subfield of 020, 022 or 024; None for another number in 024."""
     if field.tag == "020":
         return isbn(text)
     if field.tag == "022":
         return issn(text)
-    source = field.first("2").lower()
-    if source == "doi" and text.startswith("10."):
-        return Identifier(text, "doi")
-    if brief:
-        return Identifier(text)
-    return replace(identifier_of(text, source or _SCHEMES_IN_024.get(field.ind1, "")), written=text)
+    is_doi = field.first("2").lower() == "doi" and text.startswith("10.")
+    return Identifier(text, "doi") if is_doi else None
+
+
+def _unusual_number(field: Field, text: str) -> Identifier:
+    found = identifier_of(text, field.first("2") or _SCHEMES_IN_024.get(field.ind1, ""))
+    return Identifier(found.value, found.scheme, text)
 
 
 def _other_numbers(record: Record) -> Iterator[Identifier]:
@@ -88,8 +88,6 @@ def _other_numbers(record: Record) -> Iterator[Identifier]:
 def links(record: Record) -> tuple[Link, ...]:
     """The addresses of the resource itself."""
     fields = filter(is_own, record.groups["link"])
-    if record.brief:
-        return tuple([Link(url) for field in fields for url in field.all("u")])
     return tuple(_link(field, url) for field in fields for url in field.all("u"))
 
 

@@ -17,7 +17,7 @@ _KINDS = {
 }
 _LABELS = {tag: label for label, tag in NOTES.items()}
 _NOT_TEXT = frozenset("0125678x")
-_STATEMENT = "abcdfglu"
+STATEMENT_CODES = "abcdfglu"
 _URL = re.compile(r"https?://\S+")
 _LICENCE = re.compile(r"creativecommons\.org/|opendatacommons\.org/|/licen[cs]es?/")
 # The Standardized Terminology for Access Restriction, in 506 $f.
@@ -29,34 +29,38 @@ _STAR = {
 _STATUS = {"0": Access.OPEN, "1": Access.RESTRICTED}  # 856 $7
 
 
+def note_in(field: Field) -> str:
+    """The text of a note, without its links, codes and numbers."""
+    whole = ""
+    for code, text in field.subfields:
+        if code not in _NOT_TEXT:
+            whole = f"{whole} {text}" if whole else text
+    return shown(whole)
+
+
 def descriptions(record: Record) -> tuple[Description, ...]:
     """The notes, the statement of responsibility, and edition statements after the first."""
     found = []
     for field in record.groups["note"]:
-        text = shown(" ".join([text for code, text in field.subfields if code not in _NOT_TEXT]))
-        if record.brief:
-            found.append(Description(text))
-        elif text and not date_in_note(field):
+        if (text := note_in(field)) and not date_in_note(field):
             kind = _KINDS.get(field.tag, DescriptionKind.NOTE)
             found.append(Description(text, kind, label=_LABELS.get(field.tag, "")))
-    if not record.brief:
-        editions = [each.sentence("ab") for each in record.groups["edition"]][1:]
-        found += [Description(text, DescriptionKind.NOTE, label="edition") for text in editions]
-        statements = (field.phrase("c") for field in record.groups["title"] if field.tag == "245")
-        found += [Description(text, DescriptionKind.RESPONSIBILITY) for text in statements if text]
+    for field in record.groups["edition"][1:]:
+        found.append(Description(field.sentence("ab"), DescriptionKind.NOTE, label="edition"))
+    for field in record.groups["title"]:
+        if field.tag == "245" and (text := field.phrase("c")):
+            found.append(Description(text, DescriptionKind.RESPONSIBILITY))
     return tuple(found)
 
 
 def rights(record: Record) -> tuple[Rights, ...]:
     """Restrictions on access (506), terms of use (540) and copyright (542)."""
     fields = record.groups["rights"]
-    if record.brief:
-        return tuple([Rights(field.sentence(_STATEMENT)) for field in fields])
     return tuple(each for field in fields for each in _rights(field) if each.value or each.uri)
 
 
 def _rights(field: Field) -> Iterator[Rights]:
-    codes = "3" + _STATEMENT.removesuffix("u")  # $3 names the part that it applies to
+    codes = "3" + STATEMENT_CODES.removesuffix("u")  # $3 names the part that it applies to
     if field.tag == "542":
         yield from (Rights(shown(name), RightsKind.HOLDER) for name in field.all("d"))
         codes = codes.replace("d", "")

@@ -8,6 +8,8 @@ from ...vocabularies.dates import date_of, year_in
 from ..tables import CODED_DATES, DATE_NOTES
 from .fields import Field, Record, tidy
 
+_Dates = list[tuple[str, DateKind]]
+
 _YEAR = re.compile(r"(?!0000)(?:[01]\d|20)\d\d", re.ASCII)
 # By the second indicator of 264: production, distribution, manufacture and copyright.
 _KINDS_IN_264 = {
@@ -16,18 +18,18 @@ _KINDS_IN_264 = {
     "3": DateKind.OTHER,
     "4": DateKind.COPYRIGHTED,
 }
+_PUBLICATION = (DateKind.ISSUED, DateKind.CREATED)
 _CODED = {code: kind for kind, code in CODED_DATES.items()}
 
 
+def names_publisher(field: Field) -> bool:
+    """Whether a 260 or 264 is of a publisher or a producer, and no distributor or printer."""
+    return _kind(field) in _PUBLICATION
+
+
 def publishers(record: Record) -> tuple[Publisher, ...]:
-    """Publishers and producers, but no distributors or printers."""
-    fields = [
-        field
-        for field in record.groups["imprint"]
-        if _kind(field) in (DateKind.ISSUED, DateKind.CREATED)
-    ]
-    if record.brief:
-        return tuple([Publisher(field.phrase("ab")) for field in fields if field.first("b")])
+    """Publishers and producers."""
+    fields = filter(names_publisher, record.groups["imprint"])
     return tuple(dict.fromkeys(each for field in fields for each in _publishers(field)))
 
 
@@ -52,20 +54,28 @@ def _balanced(text: str) -> str:
 
 
 def dates(record: Record) -> tuple[tuple[Date, ...], str]:
-    """The dates, and the year of publication: that in 008, or else the Gregorian one in $c.
+    """The dates, and the year of publication."""
+    main, rest, year = imprint_dates(record)
+    every = dict.fromkeys((*main, *rest, *_other_dates(record)))
+    return tuple([date_of(*each) for each in every]), year
 
-    The year is also the first date, unless the date as transcribed starts with it.
+
+def imprint_dates(record: Record) -> tuple[_Dates, _Dates, str]:
+    """The dates of publication or production, the imprint's other dates, and the year.
+
+    The year is that in 008, or else the Gregorian one in $c. It is also the first date, unless the
+    date as transcribed starts with it.
     """
-    found: dict[DateKind, list[tuple[str, DateKind]]] = {}
-    rest = []
+    issued: _Dates = []
+    created: _Dates = []
+    rest: _Dates = []
     for field in record.groups["imprint"]:
         kind = _kind(field)
-        written = [(text, kind) for text in map(tidy, field.all("c")) if text]
-        if kind in (DateKind.ISSUED, DateKind.CREATED):
-            found.setdefault(kind, []).extend(written)
-        else:
-            rest += written
-    main = found.get(DateKind.ISSUED, []) + found.get(DateKind.CREATED, [])
+        found = issued if kind is DateKind.ISSUED else created if kind is DateKind.CREATED else rest
+        for text in map(tidy, field.all("c")):
+            if text:
+                found.append((text, kind))
+    main = issued + created
     fixed = record.control.get("008", "")
     coded = fixed[7:11] if _YEAR.fullmatch(fixed[7:11]) else ""
     year = coded or (year_in(main[0][0]) if main else "")
@@ -75,10 +85,7 @@ def dates(record: Record) -> tuple[tuple[Date, ...], str]:
             rest.append((f"{year}/{last}", DateKind.CREATED))  # the span of a collection
     elif year and not main[0][0].startswith(year) and not (coded and fixed[6] == "q"):
         main.insert(0, (year, main[0][1]))  # under "q", 008 has only the earliest possible year
-    if record.brief:
-        return tuple([Date(*each) for each in main or rest]), year
-    every = dict.fromkeys((*main, *rest, *_other_dates(record)))
-    return tuple(date_of(*each) for each in every), year
+    return main, rest, year
 
 
 def _other_dates(record: Record) -> Iterator[tuple[str, DateKind]]:
@@ -90,7 +97,7 @@ def _other_dates(record: Record) -> Iterator[tuple[str, DateKind]]:
 def date_in_note(field: Field) -> tuple[str, DateKind] | None:
     """The date in a note such as "Date accepted: 1999-05"."""
     note = field.first("a") if field.tag == "500" else ""
-    for kind, words in DATE_NOTES.items():
+    for kind, words in DATE_NOTES.items() if ": " in note else ():
         if note.startswith(words):
             return tidy(note.removeprefix(words)), kind
     return None

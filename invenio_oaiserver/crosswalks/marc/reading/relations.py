@@ -35,22 +35,24 @@ _PAGES = re.compile(r"\b(?:pp?|pages?|s)\b\.? ?\[?(\w+)\]?(?: ?[-–] ?\[?(\w+))
 _ENUMERATION = re.compile(r"(\w+)?(?::(\w+))?(?::\w+)*(?:<(\w+))?")  # 773 $q, as in 24:9<235
 
 
-def relation(field: Field, *, brief: bool) -> Relation:
-    """The thing that a series statement, a linking entry or a name with a title stands for."""
+def kind_and_codes(field: Field) -> tuple[RelationKind, str]:
+    """The kind of relation that a field's tag stands for, and the subfields that name the thing."""
     kind = _KINDS.get(field.tag, RelationKind.RELATED)
+    if field.tag in _WORKS:
+        return kind, "abcdqtnpv" if kind is RelationKind.SERIES else "abcdqtnp"
+    return kind, "atnoc" if kind is RelationKind.SOURCE else "agnopstuv"
+
+
+def relation(field: Field) -> Relation:
+    """The thing that a series statement, a linking entry or a name with a title stands for."""
+    kind, codes = kind_and_codes(field)
     is_work = field.tag in _WORKS
-    if is_work:
-        codes = "abcdqtnpv" if kind is RelationKind.SERIES else "abcdqtnp"
-    else:
-        codes = "atnoc" if kind is RelationKind.SOURCE else "agnopstuv"
-    if brief:
-        return Relation(field.phrase(codes), kind)
     if is_work and field.ind2 == "2":  # an analytical entry
         kind = RelationKind.HAS_PART
     identifiers = () if is_work else tuple(_identifiers(field))
     value = field.phrase(codes.replace("o", "").replace("u", ""))
-    if not identifiers and (whole := identifier_of(field.first("n"))).scheme:
-        identifiers = (Identifier(whole.value, whole.scheme, field.first("n")),)
+    if not identifiers and (note := field.first("n")) and (whole := identifier_of(note)).scheme:
+        identifiers = (Identifier(whole.value, whole.scheme, note),)
         value = field.phrase("agpstv")
     is_series = field.tag in _SERIES
     name = "abcdq" if is_work else "" if is_series or field.tag == "530" else "a"
@@ -90,12 +92,9 @@ def related_links(record: Record) -> Iterator[Relation]:
             continue
         kind = RelationKind.RELATED if field.ind2 == "2" else RelationKind.HAS_PART
         for url in field.all("u"):
-            if record.brief:
-                yield Relation(url, kind)
-            else:
-                found = identifier_of(url)
-                address = Identifier(found.value, found.scheme, url)
-                yield Relation(field.phrase("3y") or field.phrase("z"), kind, (address,))
+            found = identifier_of(url)
+            address = Identifier(found.value, found.scheme, url)
+            yield Relation(field.phrase("3y") or field.phrase("z"), kind, (address,))
 
 
 def container(record: Record) -> Container | None:

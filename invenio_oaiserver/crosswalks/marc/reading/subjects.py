@@ -19,43 +19,41 @@ _KINDS_IN_653 = {
     "5": SubjectKind.PLACE,
     "6": SubjectKind.FORM,
 }
-_HEADING = "abcdnpqtvxyz"
-_COVERAGE = "abcdfghvxyz"
+HEADING_CODES = "abcdnpqtvxyz"
+COVERAGE_CODES = "abcdfghvxyz"
 
 
 def subjects(record: Record) -> tuple[Subject, ...]:
     """Headings, then class numbers and keywords, then places and periods."""
-    brief, groups = record.brief, record.groups
-    found = [_heading(each, _HEADING, brief=brief) for each in groups["heading"] if each.first("a")]
+    groups = record.groups
+    found = [_heading(each, HEADING_CODES) for each in groups["heading"] if each.first("a")]
     for field in groups["term"]:
-        found += [Subject(tidy(text)) for text in field.all("a")] if brief else _terms(field)
-    found += [
-        _heading(each, _COVERAGE, brief=brief) for each in groups["coverage"] if each.first("a")
-    ]
+        found += _terms(field)
+    found += [_heading(each, COVERAGE_CODES) for each in groups["coverage"] if each.first("a")]
     return tuple([subject for subject in found if subject.value])
 
 
-def _heading(field: Field, codes: str, *, brief: bool) -> Subject:
-    kind = _KINDS.get(field.tag, SubjectKind.TOPIC)
-    # Each subfield of a hierarchical place name is a level of it.
-    dividers = codes if field.tag in ("662", "752") else "vxyz"
-    value = field.heading(codes, dividers)
-    if brief:
-        return Subject(value, kind)
+def dividers_in(field: Field) -> str:
+    """The codes of a heading's subdivisions. In a hierarchical place name, each level is one."""
+    return COVERAGE_CODES if field.tag in ("662", "752") else "vxyz"
+
+
+def _heading(field: Field, codes: str) -> Subject:
+    kind, dividers = _KINDS.get(field.tag, SubjectKind.TOPIC), dividers_in(field)
     parts: list[tuple[SubjectKind, str]] = []
     for code, text in field.subfields:
         if code in codes and parts and code not in dividers:
             parts[-1] = parts[-1][0], f"{parts[-1][1]} {text}"
         elif code in codes:
             parts.append((_PARTS.get(code, kind), text))
-    uris = (text.removeprefix("(uri)").strip() for text in field.all("01"))
+    uris = [text for text in field.all("01") if "://" in text]
     scheme = _THESAURI.get(field.ind2, "") if field.tag[0] == "6" else ""
     return Subject(
-        value,
+        field.heading(codes, dividers),
         kind,
         scheme or tidy(field.first("2")),
-        next((uri for uri in uris if "://" in uri), ""),
-        parts=tuple((each, tidy(text)) for each, text in parts) if len(parts) > 1 else (),
+        uris[0].removeprefix("(uri)").strip() if uris else "",
+        parts=tuple([(each, tidy(text)) for each, text in parts]) if len(parts) > 1 else (),
     )
 
 

@@ -20,18 +20,16 @@ _NON_FILING_IN_SECOND = ("222", "240", "242", "245")
 def titles(record: Record) -> tuple[Title, ...]:
     """The titles, with a main one first: the 245, or else the 880 that stands for it."""
     fields = record.groups["title"] + record.groups["other_title"]
-    found = [title for field in fields if (title := _title(field, brief=record.brief)).value]
+    found = [title for field in fields if (title := _title(field)).value]
     if found and found[0].kind is not TitleKind.MAIN:
         found.sort(key=lambda title: title.kind is not TitleKind.MAIN)
     return tuple(found)
 
 
-def _title(field: Field, *, brief: bool) -> Title:
+def _title(field: Field) -> Title:
     kind = _KINDS.get(field.tag, TitleKind.ALTERNATIVE)
     proper = _UNIFORM_PARTS if kind is TitleKind.UNIFORM else "afgks"
-    whole = _whole(field, _PARTS + proper)
-    if brief:
-        return Title(whole, kind)
+    whole = whole_title(field, _PARTS + proper)
     if field.tag == "246" and field.ind2 == "1":  # a parallel title
         kind = TitleKind.TRANSLATED
     language = language_tag(field.first("y")) if field.tag == "242" else ""
@@ -49,8 +47,8 @@ def _title(field: Field, *, brief: bool) -> Title:
     )
 
 
-def _whole(field: Field, codes: str) -> str:
-    """The medium, $h, is no part of a title, but carries the mark that leads to the next part."""
+def whole_title(field: Field, codes: str = _PARTS) -> str:
+    """A title with all its parts. The medium, $h, is none, but has the mark before the next."""
     whole = mark = ""
     for code, text in field.subfields:
         if code in codes:

@@ -1,6 +1,7 @@
 """Types and languages: what the leader and 008 give in codes, and the fields that add to them."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 from ...resource import ResourceType
 from ...vocabularies.languages import split_codes
@@ -30,26 +31,29 @@ _DCMI_SOURCES = ("dct", "dcmitype", "local")
 
 
 def types(record: Record) -> tuple[ResourceType, ...]:
-    """The leader's type and the genres. A DCMI type in 655 says more, and replaces the leader's."""
-    genres = record.groups["genre"]
-    names = [] if any(map(_is_dcmi_type, genres)) else _from_leader(record)
-    if record.brief:
-        return tuple(map(ResourceType, [*names, *map(tidy, record.texts("genre", "a"))]))
-    found = [type_of(name) for name in names]
-    _, mods, word = _MATERIALS.get(record.leader[6], ("", "", ""))
+    """The leader's type and the genres."""
+    found = [type_of(name) for name in general_types(record)]
     if found:
-        last = found[-1]
-        found[-1] = replace(last, mods=mods, coar=type_of(word).coar if word else last.coar)
+        found[-1] = _with_material(found[-1].value, record.leader[6])
     if _is_thesis(record):
         found.insert(0, type_of("Thesis"))
-    for field in genres + record.groups["content_type"]:
+    for field in record.groups["genre"] + record.groups["content_type"]:
         source = tidy(field.first("2"))
         texts = [field.heading("avxyz")] if field.tag == "655" else map(tidy, field.all("a"))
-        found += [replace(type_of(text), scheme=source) for text in texts if text]
+        found += [type_of(text, scheme=source) for text in texts if text]
     return tuple(found)
 
 
-def _from_leader(record: Record) -> list[str]:
+@lru_cache(maxsize=256)
+def _with_material(name: str, material: str) -> ResourceType:
+    _, mods, word = _MATERIALS.get(material, ("", "", ""))
+    return replace(type_of(name), mods=mods, coar=type_of(word or name).coar)
+
+
+def general_types(record: Record) -> list[str]:
+    """The DCMI types that the leader gives. One in 655 says more, and replaces them."""
+    if any(map(_is_dcmi_type, record.groups["genre"])):
+        return []
     material, level = record.leader[6], record.leader[7]
     name = _MATERIALS[material][0] if material in _MATERIALS else ""
     if material == "m":
