@@ -70,7 +70,13 @@ def tidy(text: str) -> str:
 
 def name_of(element: Element) -> str:
     """An element's name without its namespace."""
-    return str(element.tag).rpartition("}")[2]
+    return local_name(str(element.tag))
+
+
+@lru_cache(maxsize=2048)
+def local_name(tag: str) -> str:
+    """The same for an element's tag."""
+    return tag.rpartition("}")[2]
 
 
 def find(element: Element, path: str) -> list[Element]:
@@ -89,7 +95,13 @@ def _tags(path: str) -> list[str]:
 
 def text_of(element: Element) -> str:
     """All the text in an element, on one line."""
-    return _SPACES.sub(" ", paragraphs_of(element))
+    return one_line(paragraphs_of(element))
+
+
+def one_line(text: str) -> str:
+    """A text with one space for each run of XML's white space."""
+    is_spaced = "  " in text or "\n" in text or "\t" in text or "\r" in text
+    return _SPACES.sub(" ", text) if is_spaced else text
 
 
 def paragraphs_of(element: Element) -> str:

@@ -29,7 +29,8 @@ _SIGN = re.compile(
     r"|Item (?:withdrawn|reinstated|moved|was)|DSpace on|Bitstream added"
 )
 _SIGN_WORDS = (
-    *("Submitted", "Rejected", "Edited", "Approved", "Deposited", "Item ", "DSpace", "Bitstream"),
+    *("Submitted", "Rejected", "Edited", "Approved", "Deposited", "DSpace", "Bitstream"),
+    *("Item w", "Item r", "Item m"),  # "Item " alone is in each of MODS's <relatedItem ...>
 )
 
 

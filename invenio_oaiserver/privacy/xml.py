@@ -18,7 +18,7 @@ MODS_PRIVATE = "mods.private"
 _MARC_FIELDS = ("{*}controlfield", "{*}datafield")
 _STAFF_WORDS = r"(?:private|admin(?:istrative)?|staff|internal|non[ _-]?public)"
 _STAFF_NOTE = re.compile(rf"{_STAFF_WORDS}(?:[ _-]?(?:notes?|only))?:?", re.IGNORECASE)
-_NOTE_TAG = re.compile(rf"note\s[^<>]*?=\s*.\s*{_STAFF_WORDS}", re.IGNORECASE)
+_NOTE_TAG = re.compile(rf"note\s[^<>]*?=\s*.\s*{_STAFF_WORDS}")  # in lower case
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,11 +31,12 @@ class XmlFilter:
 
     def may_hold_private(self, xml: str) -> bool:
         """Whether some XML is worth parsing, by a quick look at its text."""
+        lower = xml.lower()
         return bool(xml) and (
             "datafield" in xml
-            or "provenance" in xml.lower()
+            or "provenance" in lower
             or "shareable" in xml
-            or ("note " in xml and _NOTE_TAG.search(xml) is not None)
+            or ("note " in xml and _NOTE_TAG.search(lower) is not None)
             or self.dublin_core.has_other_rules
             or has_sign_of_workflow(xml)
         )

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
+from functools import lru_cache
 
 from lxml import etree
 
 from ...core.namespaces import NS_DC, NS_OAIPMH, NS_XSI, SCHEMAS, XML_LANG
-from ..elements import NS_XML, Element, name_of
+from ..elements import NS_XML, Element, local_name, name_of
 from .rules import QUALIFIED, Anything, Children, Rule, Rules, rule
 from .values import TEXT, XML_SPACE, ValueType, spelling
 
@@ -24,6 +25,7 @@ class Checker:
     def __init__(self, roots: tuple[str, ...], rules: Mapping[str, Rules]) -> None:
         self._roots = roots
         self._rules = rules
+        self._rule_at = lru_cache(maxsize=2048)(self._find_rule)
 
     def is_valid(self, record: Element) -> bool:
         """Whether a record is valid, also among others on a page."""
@@ -43,19 +45,24 @@ class Checker:
         return True
 
     def _root_rule(self, record: Element) -> Rule | None:
-        namespace, name = _split(record)
+        namespace, name = _split(record.tag)
         return self._rules.get(namespace, {}).get(name) if name in self._roots else None
 
     def _rule_of(self, child: Element, parent: Element, content: object) -> Rule:
-        namespace, name = _split(child)
+        is_open = isinstance(content, Anything)
+        return self._rule_at(_tag_above(parent), str(parent.tag), str(child.tag), is_open)
+
+    def _find_rule(self, above: str, parent: str, tag: str, is_open: bool) -> Rule:
+        """The rule for the last of three tags, each of which stands in the one before."""
+        namespace, name = _split(tag)
         rules = self._rules.get(namespace)
-        if not isinstance(content, Anything):
+        if not is_open:
             parent_namespace, parent_name = _split(parent)
             if rules is None or namespace != parent_namespace:
                 return _NEVER
-            path, above = f"{parent_name}/{name}", parent.getparent()
+            path = f"{parent_name}/{name}"
             return (
-                (above is not None and rules.get(f"{name_of(above)}/{path}"))
+                rules.get(f"{local_name(above)}/{path}")
                 or rules.get(path)
                 or rules.get(name, _NEVER)
             )
@@ -69,23 +76,29 @@ class Checker:
     def _keeps(self, element: Element, its: Rule) -> bool:
         for name, value in element.items():
             value_type = _type_of(name, its)
-            if value_type is None or not value_type.allows(value):
+            if value_type is not TEXT and (value_type is None or not value_type.allows(value)):
                 return False
         if its.required and not its.required.issubset(element.keys()):
             return False
         content = its.content
         if isinstance(content, ValueType) and not len(element):
-            return bool(content.allows(element.text or ""))
-        if next(element.iterchildren(etree.Entity), None) is not None:
-            return False
-        inner = element.findall("*")
+            return content is TEXT or bool(content.allows(element.text or ""))
+        place, is_open = (_tag_above(element), str(element.tag)), isinstance(content, Anything)
+        own_text, names = element.text or "", ""
+        for child in element:
+            own_text += child.tail or ""
+            if isinstance(tag := child.tag, str):
+                names += f"{local_name(tag)} "
+                if not self._keeps(child, self._rule_at(*place, tag, is_open)):
+                    return False
+            elif isinstance(child, etree._Entity):
+                return False
         if isinstance(content, ValueType):
-            return not inner and bool(content.allows(_own_text(element)))
-        if isinstance(content, Children) and not (
-            _fits(inner, content) and (content.is_mixed or not _own_text(element).strip(XML_SPACE))
-        ):
-            return False
-        return all(self._keeps(child, self._rule_of(child, element, content)) for child in inner)
+            return not names and bool(content.allows(own_text))
+        return isinstance(content, Anything) or (
+            content.pattern.fullmatch(names) is not None
+            and (content.is_mixed or not own_text.strip(XML_SPACE))
+        )
 
     def _mend(self, element: Element, its: Rule) -> None:
         _mend_attributes(element, its)
@@ -105,19 +118,19 @@ class Checker:
             element.extend(sorted(inner, key=lambda child: content.order.get(name_of(child), 0)))
 
 
-def _split(element: Element) -> tuple[str, str]:
-    namespace, _, name = str(element.tag).rpartition("}")
+def _split(tag: object) -> tuple[str, str]:
+    namespace, _, name = str(tag).rpartition("}")
     return namespace[1:], name
+
+
+def _tag_above(element: Element) -> str:
+    return "" if (parent := element.getparent()) is None else str(parent.tag)
 
 
 def _type_of(attribute: str, its: Rule) -> ValueType | None:
     if isinstance(its.content, Anything) and its.content.has_any_attributes:
         return None if attribute in _FORBIDDEN else QUALIFIED.get(attribute, TEXT)
     return its.attributes.get(attribute)
-
-
-def _own_text(element: Element) -> str:
-    return "".join([element.text or "", *(child.tail or "" for child in element)])
 
 
 def _fits(elements: list[Element], content: Children) -> bool:

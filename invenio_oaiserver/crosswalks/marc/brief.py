@@ -136,7 +136,8 @@ def _addresses(record: Record) -> tuple[_Values, _Values]:
 def _as_resource(values: _Values) -> r.Resource:
     """A resource that is written as just these values."""
     texts = defaultdict(list)
-    titles, people, dates, relations, names, addresses = [], [], [], [], [], []
+    titles, people, dates, relations = [], [], [], []
+    names, addresses = list[str](), list[str]()
     for name, text in values:
         texts[name].append(text)
         match name:

@@ -6,24 +6,17 @@ from functools import lru_cache
 
 from .. import resource as r
 from ..elements import (
-    Element,
     attribute,
     branch,
-    find,
-    language_of,
     leaf,
-    text_of,
-    texts,
     tidy,
     unique,
-    value_of,
-    words,
-    words_of,
     xml_lang,
 )
 from ..vocabularies.identifiers import identifier_of, uri_of
 from ..vocabularies.markup import without_sorting_marks
 from ..vocabularies.relators import RELATOR_URI, RELATORS, SECONDARY_CODES, is_creator_role, role_of
+from .nodes import Node, language_of
 from .terms import NAME_TYPES
 
 _TITLE_KINDS = {"": r.TitleKind.MAIN} | {kind.value: kind for kind in r.TitleKind}
@@ -48,23 +41,24 @@ def write_title(title: r.Title) -> str:
     return branch("titleInfo", parts, kind + xml_lang(title.language))
 
 
-def read_title(info: Element) -> r.Title:
+def read_title(info: Node) -> r.Title:
     """Read a ``titleInfo``. Its value is empty if it has no text."""
-    article = " ".join(texts(info, "nonSort"))
+    article = " ".join(info.texts("nonSort"))
     if article and (
-        article[-1] not in "'’-[(\"“«¿¡" or (find(info, "nonSort")[-1].text or "").endswith(" ")
+        article[-1] not in "'’-[(\"“«¿¡"
+        or (info.find("nonSort")[-1].element.text or "").endswith(" ")
     ):
         article += " "
-    proper = " ".join(words(info, "title")) if len(info) else words_of(info)
+    proper = info.plain if info.is_leaf else " ".join(info.words("title"))
     value, skipped = without_sorting_marks(f"{article}{proper}".strip())
-    subtitle = " : ".join(words(info, "subTitle"))
+    subtitle = " : ".join(info.words("subTitle"))
     return r.Title(
         value.rstrip(" :") if subtitle else value,
-        _TITLE_KINDS.get(value_of(info, "type").lower(), r.TitleKind.ALTERNATIVE),
-        language_of(*find(info, "title"), info),
+        _TITLE_KINDS.get(info["type"].lower(), r.TitleKind.ALTERNATIVE),
+        language_of(info, info.find("title")),
         subtitle.lstrip(": "),
-        ", ".join(words(info, "partNumber")),
-        ". ".join(words(info, "partName")),
+        ", ".join(info.words("partNumber")),
+        ". ".join(info.words("partName")),
         len(article) if article and proper else skipped,
     )
 
@@ -119,23 +113,23 @@ def _is_creator(roles: tuple[r.Role, ...], is_primary: bool) -> bool:
     return is_primary and not (roles and all(role.code in SECONDARY_CODES for role in roles))
 
 
-def read_agents(record: Element) -> tuple[r.Agent, ...]:
+def read_agents(record: Node) -> tuple[r.Agent, ...]:
     """Read a record's names. Those with no role are its creators, unless others are marked so."""
-    agents = [agent for name in find(record, "name") if (agent := read_name(name)).name]
+    agents = [agent for name in record.find("name") if (agent := read_name(name)).name]
     if not any(agent.is_creator for agent in agents):
         agents = [replace(agent, is_creator=not agent.roles) for agent in agents]
     return unique(agents)
 
 
-def read_name(element: Element) -> r.Agent:
+def read_name(element: Node) -> r.Agent:
     """Read a ``name``. The result's name is empty if it has none."""
     parts: dict[str, list[str]] = {"": [], "family": [], "given": [], "date": [], "terms": []}
-    for part in find(element, "namePart"):
-        kind = value_of(part, "type").lower().removesuffix("ofaddress")
-        if text := without_sorting_marks(words_of(part))[0].rstrip(", "):
+    for part in element.find("namePart"):
+        kind = part["type"].lower().removesuffix("ofaddress")
+        if text := without_sorting_marks(part.plain)[0].rstrip(", "):
             parts.get(kind, parts[""]).append(text)
-    family, given, dates, terms = (" ".join(parts[kind]) for kind in parts if kind)
-    name_type = value_of(element, "type").lower()
+    family, given, dates, terms = [" ".join(parts[kind]) for kind in parts if kind]
+    name_type = element["type"].lower()
     agent_kind = _AGENT_KINDS.get(name_type, r.AgentKind.UNKNOWN)
     if (family or given) and not name_type:
         agent_kind = r.AgentKind.PERSON
@@ -146,41 +140,39 @@ def read_name(element: Element) -> r.Agent:
         name = " ".join([name, *parts[""][-1:]]).strip()
     if not (family and family in name):
         name = ", ".join(filter(None, (family, name, "" if given in name else given)))
-    name = name or " ".join(words(element, "displayForm") if len(element) else [words_of(element)])
+    name = name or (element.plain if element.is_leaf else " ".join(element.words("displayForm")))
     if agent_kind is r.AgentKind.PERSON and not family and (found := _INVERTED.fullmatch(name)):
         family, given = found.groups()
-    roles = unique(role for each in find(element, "role") for role in _read_roles(each))
-    is_primary = value_of(element, "usage").lower() == "primary"
+    roles = unique(role for each in element.find("role") for role in _read_roles(each))
+    is_primary = element["usage"].lower() == "primary"
     return r.Agent(
         name and ", ".join(filter(None, (name, terms, dates))),
         _is_creator(roles, is_primary),
         agent_kind,
         roles,
         _read_name_identifiers(element),
-        unique(words(element, "affiliation")),
+        unique(element.words("affiliation")),
         family,
         given,
         dates,
-        language_of(*find(element, "namePart"), element),
+        language_of(element, element.find("namePart")),
         is_primary,
         terms,
     )
 
 
-def _read_roles(role: Element) -> list[r.Role]:
+def _read_roles(role: Node) -> list[r.Role]:
     """The terms of one ``role`` usually say the same, so those that are known stand for all."""
     roles = []
-    for term in find(role, "roleTerm") or [role]:
-        by_uri = role_of(value_of(term, "valueURI"))
-        roles.append(by_uri if by_uri.code else role_of(text_of(term)))
+    for term in role.find("roleTerm") or [role]:
+        by_uri = role_of(term["valueuri"])
+        roles.append(by_uri if by_uri.code else role_of(term.text))
     return [each for each in roles if each.code] or [each for each in roles if each.term]
 
 
-def _read_name_identifiers(name: Element) -> tuple[r.Identifier, ...]:
+def _read_name_identifiers(name: Node) -> tuple[r.Identifier, ...]:
     given = [
-        (text_of(each), value_of(each, "type"))
-        for each in find(name, "nameIdentifier")
-        if not value_of(each, "invalid")
+        (each.text, each["type"]) for each in name.find("nameIdentifier") if not each["invalid"]
     ]
-    given += [(value_of(name, "valueURI"), ""), (value_of(name, "href"), "")]
+    given += [(name["valueuri"], ""), (name["href"], "")]
     return unique(identifier_of(text, scheme) for text, scheme in given if text)

@@ -6,22 +6,16 @@ from dataclasses import replace
 from .. import resource as r
 from ..content_models.values import is_uri
 from ..elements import (
-    Element,
     attribute,
     branch,
-    find,
-    first_text,
     leaf,
-    text_of,
-    texts,
     tidy,
     unique,
-    value_of,
-    words,
     xml_lang,
 )
 from ..vocabularies.identifiers import identifier_of
 from .names import read_name, read_title
+from .nodes import Node
 from .terms import RELATED_TYPES, RELATION_KINDS, URL_ACCESS
 
 _IDENTIFIER_TYPES = {"handle": "hdl", "url": "uri"}
@@ -51,32 +45,32 @@ def write_addresses(identifiers: tuple[r.Identifier, ...], links: tuple[r.Link, 
     return "".join(dict.fromkeys(written))
 
 
-def read_identifiers(record: Element) -> tuple[r.Identifier, ...]:
+def read_identifiers(record: Node) -> tuple[r.Identifier, ...]:
     """Read the identifiers that are not cancelled, and the DOIs and Handles among the links."""
     found = [
-        identifier_of(text, value_of(each, "type"))
-        for each in find(record, "identifier")
-        if (text := text_of(each)) and value_of(each, "invalid").lower() in ("", "no")
+        identifier_of(text, each["type"])
+        for each in record.find("identifier")
+        if (text := each.text) and each["invalid"].lower() in ("", "no")
     ]
     by_value = {each.value: each for each in found}
-    for url in texts(record, "location/url"):
+    for url in record.texts("location", "url"):
         if (each := identifier_of(url)).scheme in ("doi", "handle"):
             by_value[each.value] = replace(each, written=url)
     return tuple(by_value.values())
 
 
-def read_links(record: Element) -> tuple[r.Link, ...]:
+def read_links(record: Node) -> tuple[r.Link, ...]:
     """Read the addresses in ``location``, the primary one first."""
-    urls = sorted(find(record, "location/url"), key=lambda url: not value_of(url, "usage"))
+    urls = sorted(record.find("location", "url"), key=lambda url: not url["usage"])
     return unique(
         r.Link(
-            text_of(url),
-            _LINK_KINDS.get(value_of(url, "access").lower(), r.LinkKind.PAGE),
-            value_of(url, "displayLabel"),
-            value_of(url, "note"),
+            url.text,
+            _LINK_KINDS.get(url["access"].lower(), r.LinkKind.PAGE),
+            url["displaylabel"],
+            url["note"],
         )
         for url in urls
-        if text_of(url)
+        if url.text
     )
 
 
@@ -125,10 +119,10 @@ def _write_place_in(container: r.Container) -> str:
     )
 
 
-def read_related(record: Element) -> tuple[tuple[r.Relation, ...], r.Container | None]:
+def read_related(record: Node) -> tuple[tuple[r.Relation, ...], r.Container | None]:
     """Read the related items, and as the container the first host that gives a volume or pages."""
     relations, container = [], None
-    for item in find(record, "relatedItem"):
+    for item in record.find("relatedItem"):
         relation = _read_item(item)
         if not container and relation.kind is r.RelationKind.IS_PART_OF:
             container = _read_place_in(item, relation) or _read_place_in(record, relation)
@@ -139,26 +133,24 @@ def read_related(record: Element) -> tuple[tuple[r.Relation, ...], r.Container |
     return unique(relations), container or _read_place_in(record, r.Relation())
 
 
-def _read_item(item: Element) -> r.Relation:
-    other, name_of_type = value_of(item, "otherType"), value_of(item, "type").lower()
+def _read_item(item: Node) -> r.Relation:
+    other, name_of_type = item["othertype"], item["type"].lower()
     kind = _KINDS.get(other.lower()) or _TYPES.get(name_of_type, r.RelationKind.RELATED)
-    title = next((read_title(info) for info in find(item, "titleInfo")), r.Title(""))
-    name = "; ".join(filter(None, (read_name(each).name for each in find(item, "name"))))
-    part = ", ".join(words(item, "part/text"))
+    title = next((read_title(info) for info in item.find("titleInfo")), r.Title(""))
+    name = "; ".join(filter(None, (read_name(each).name for each in item.find("name"))))
+    part = ", ".join(item.words("part", "text"))
     if kind is r.RelationKind.SERIES and title.part_number:
         title, part = replace(title, part_number=""), title.part_number
-    urls = (*texts(item, "location/url"), value_of(item, "href"))
+    urls = (*item.texts("location", "url"), item["href"])
     identifiers = {each.value: each for each in read_identifiers(item)}
     for each in map(identifier_of, filter(None, urls)):
         identifiers.setdefault(each.value, each)
     value = " ".join(filter(None, (name.removesuffix(".") + "." if name else "", title.whole)))
     if part:
         value += f" ; {part}" if kind is r.RelationKind.SERIES else f", {part}"
-    datacite_type = other if value_of(item, "otherTypeAuth") == "datacite" else ""
+    datacite_type = other if item["othertypeauth"] == "datacite" else ""
     return r.Relation(
-        value.lstrip(" ;,")
-        or " ".join(words(item, "note"))
-        or ("" if len(item) else text_of(item)),
+        value.lstrip(" ;,") or " ".join(item.words("note")) or (item.text if item.is_leaf else ""),
         kind,
         tuple(identifiers.values()),
         title.language,
@@ -169,22 +161,22 @@ def _read_item(item: Element) -> r.Relation:
     )
 
 
-def _read_place_in(parent: Element, host: r.Relation) -> r.Container | None:
+def _read_place_in(parent: Node, host: r.Relation) -> r.Container | None:
     details = {
-        value_of(detail, "type").lower(): first_text(detail, "number")
-        for detail in find(parent, "part/detail")
+        detail["type"].lower(): detail.first_text("number")
+        for detail in parent.find("part", "detail")
     }
     place = (
         details.get("volume", ""),
         details.get("issue") or details.get("number", ""),
-        first_text(parent, "part/extent/start"),
-        first_text(parent, "part/extent/end"),
+        parent.first_text("part", "extent", "start"),
+        parent.first_text("part", "extent", "end"),
     )
     return r.Container(host.title, *place, host.identifiers) if any(place) else None
 
 
-def read_holdings(record: Element) -> tuple[str, tuple[str, ...]]:
+def read_holdings(record: Node) -> tuple[str, tuple[str, ...]]:
     """Read the holding institution and the shelf marks."""
-    copies = "location/holdingSimple/copyInformation/shelfLocator"
-    marks = unique([*texts(record, "location/shelfLocator"), *texts(record, copies)])
-    return "; ".join(unique(words(record, "location/physicalLocation"))), marks
+    copies = record.texts("location", "holdingSimple", "copyInformation", "shelfLocator")
+    marks = unique([*record.texts("location", "shelfLocator"), *copies])
+    return "; ".join(unique(record.words("location", "physicalLocation"))), marks
