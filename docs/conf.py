@@ -8,7 +8,11 @@ copyright = f"2026, {author}"
 release = version = __version__
 
 extensions = ["sphinx.ext.autodoc"]
-exclude_patterns = ["_build", "commands-import.rst"]  # commands.rst includes it
+exclude_patterns = [
+    "_build",
+    "commands-history.rst",
+    "commands-import.rst",
+]  # commands.rst includes it
 autodoc_member_order = "bysource"
 
 html_theme = "alabaster"

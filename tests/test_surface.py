@@ -50,7 +50,7 @@ SETTINGS = """
     ABOUT ADMIN_EMAILS ADMIN_PASSWORD ALLOW_DELETED_DATA BACKEND BASE_TEMPLATE BASE_URL BROWSE
     CACHE_KEY CELERY_TASK_CHUNK_SIZE COMPRESSIONS CONTROL_NUMBER_FETCHER CREATED_KEY DELETED_RECORD
     DESCRIPTIONS EXTRA_FORMATS GETRECORD_FETCHER GRANULARITY ID_FETCHER ID_PREFIX LAST_UPDATE_KEY
-    RECORD_DEFAULTS DELETION_LIMIT HIDDEN_RECORDS PRIVATE_FIELDS
+    RECORD_DEFAULTS DELETION_LIMIT HISTORY_DAYS HIDDEN_RECORDS PRIVATE_FIELDS
     METADATA_FORMATS MIXED_GRANULARITY PAGE_SIZE PERCOLATOR_DEDICATED_INDEX PROTOCOL_VERSION
     QUERY_PARSER QUERY_PARSER_FIELDS QUERY_WALKERS RECORD_CLS RECORD_INDEX RECORD_SETS_FETCHER
     REGISTER_RECORD_SIGNALS REGISTER_SET_SIGNALS REPOSITORY_NAME RESUMPTION_TOKEN_EXPIRE_TIME RIGHTS
@@ -65,9 +65,11 @@ COMMANDS = {
     "oaiserver backup": "--home",
     "oaiserver check": "--all --for --json --set",
     "oaiserver delete": "--home",
+    "oaiserver history": "--all --home",
     "oaiserver import": """--allow-deletions --dry-run --encoding --full --home --id-field
         --id-prefix --marc-flavour --set --strict
         --adopt --every --metadata-prefix --remote-set --source --add --map --skip --split""",
+    "oaiserver restamp": "--all --home --set --source",
     "oaiserver serve": "--access-log --home --host --port --workers",
     "oaiserver sets": "--home",
     "oaiserver sets add": "--description --home --name --pattern",
@@ -83,6 +85,7 @@ COMMANDS = {
     "oaiserver sources show": "--home",
     "oaiserver status": "--home --json --lacking",
     "oaiserver sync": "--allow-deletions --home --render-all",
+    "oaiserver undo": "--home",
     "oaiserver worker": "--concurrency --home",
 }
 

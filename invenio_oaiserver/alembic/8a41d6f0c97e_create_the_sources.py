@@ -85,9 +85,66 @@ def _create_word_index() -> None:
             "CREATE VIRTUAL TABLE IF NOT EXISTS oaiserver_words_fts"
             " USING fts5(words, content='', detail=none, columnsize=0, tokenize=ascii)"
         )
+    _create_history()
+
+
+def _create_history() -> None:
+    op.create_table(
+        "oaiserver_run",
+        sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("kind", sa.String(16), nullable=False),
+        sa.Column("source", sa.Text, nullable=False),
+        sa.Column("subject", sa.Text, nullable=False),
+        sa.Column("began", sa.BigInteger, nullable=False),
+        sa.Column("ended", sa.BigInteger),
+        sa.Column("slot", sa.Integer),
+        sa.Column("counts", sa.JSON, nullable=False),
+        sa.Column("failure", sa.Text),
+        sa.Column("undoes", sa.Integer),
+        sa.Column("undone_by", sa.Integer),
+        sa.Column("has_changes", sa.Boolean, nullable=False),
+        sa.Column("expired", sa.Boolean, nullable=False),
+        sa.Column("sets", sa.JSON),
+        sa.Column("definition", sa.JSON),
+        if_not_exists=True,
+    )
+    op.create_table(
+        "oaiserver_run_record",
+        sa.Column("run", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("record_key", sa.LargeBinary(16), primary_key=True),
+        sa.Column("identifier", _IDENTIFIER, nullable=False),
+        sa.Column("was_version", sa.Integer, nullable=False),
+        sa.Column("was_live", sa.Boolean, nullable=False),
+        sa.Column("was_source", sa.Text, nullable=False),
+        sa.Column("version", sa.Integer, nullable=False),
+        sa.Column("is_live", sa.Boolean, nullable=False),
+        sa.Column("source", sa.Text, nullable=False),
+        sa.Column("same_as", sa.Integer),
+        sa.Column("erased", sa.Boolean, nullable=False),
+        sa.Column("earlier", sa.LargeBinary),
+        if_not_exists=True,
+    )
+    op.create_table(
+        "oaiserver_run_message",
+        sa.Column("run", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("position", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("is_skip", sa.Boolean, nullable=False),
+        sa.Column("text", sa.Text, nullable=False),
+        if_not_exists=True,
+    )
+    op.create_table(
+        "oaiserver_former_sets",
+        sa.Column("record_key", sa.LargeBinary(16), primary_key=True),
+        sa.Column("version", sa.Integer, nullable=False),
+        sa.Column("sets", sa.Text, nullable=False),
+        sqlite_with_rowid=False,
+        if_not_exists=True,
+    )
 
 
 def downgrade() -> None:
+    for name in ("former_sets", "run_message", "run_record", "run"):
+        op.drop_table(f"oaiserver_{name}")
     op.execute("DROP TABLE IF EXISTS oaiserver_words_fts")
     op.drop_table("oaiserver_words")
     op.drop_table("oaiserver_clock")

@@ -10,6 +10,7 @@ import click
 from .. import __version__
 from .check import check
 from .context import home_option
+from .history import history, restamp, undo
 from .importing import delete, import_
 from .maintenance import backup, status, sync
 from .serving import serve, worker
@@ -22,6 +23,10 @@ from .sources import sources
 @click.version_option(__version__, prog_name="oaiserver")
 def oaiserver() -> None:
     """Serve records over OAI-PMH."""
+
+
+for _command in (history, restamp, undo):
+    oaiserver.add_command(_command)
 
 
 def main() -> None:

@@ -3,6 +3,7 @@
 Each takes the options by the names of their fields, as ``Source.changed`` does.
 """
 
+import shlex
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
@@ -22,6 +23,8 @@ from ..ledger.sql import execute
 from . import sources, tables
 from .deletion import delete_records
 from .files import import_files
+from .history.journal import Journal, recording
+from .history.runs import RunKind
 from .options import Reporter, Summary
 from .ownership import identifiers_of
 from .source import STANDARD_INPUT, Source
@@ -54,7 +57,7 @@ def import_records(
         if source.options.dry_run:
             return _read(backend, source, reporter)
         sources.save_source(source)
-        summary = _run(backend, source, reporter)
+        summary = _run(backend, source, reporter, earlier)
         has_stored = summary.is_applied and (summary.added or summary.changed or summary.deleted)
         if earlier and summary.failure and not has_stored:
             sources.save_source(earlier)
@@ -112,7 +115,8 @@ def remove_source(backend: Backend, name: str, with_records: bool = False) -> in
         sources.get_source(name)
         records = sources.count_records(name)
         if with_records:
-            deletion = delete_records(backend, chain.from_iterable(identifiers_of(name)))
+            owned = chain.from_iterable(identifiers_of(name))
+            deletion = delete_records(backend, owned, source=name)
             for identifier, reason in deletion.refused.items():
                 raise OAIServerError(f"{identifier}: {reason}. The source {name!r} stays.")
             records = deletion.deleted
@@ -124,14 +128,16 @@ def remove_source(backend: Backend, name: str, with_records: bool = False) -> in
     return records
 
 
-def _run(backend: Backend, source: Source, reporter: Reporter) -> Summary:
+def _run(
+    backend: Backend, source: Source, reporter: Reporter, earlier: Source | None = None
+) -> Summary:
     """Import a named source, and note how that went. The caller holds its lock."""
     began = clock()
     sources.update_source(source.name, last_run=began, unfinished=True)
     db.session.commit()
     try:
         source.check(backend)  # its set may have been given a pattern since the last run
-        summary = _read(backend, source, reporter)
+        summary = _read(backend, source, reporter, earlier)
     except Exception as error:
         with suppress(sa.exc.DBAPIError):  # the run then shows as interrupted
             db.session.rollback()
@@ -156,12 +162,29 @@ def _note_end(name: str, error: str | None, **columns: Any) -> None:
     db.session.commit()
 
 
-def _read(backend: Backend, source: Source, reporter: Reporter) -> Summary:
+def _read(
+    backend: Backend, source: Source, reporter: Reporter, earlier: Source | None = None
+) -> Summary:
+    """Import a source, as a numbered run unless it is a dry one."""
+    if source.options.dry_run:
+        return _import(backend, source, Journal(reporter))
+    upload = source.options.upload
+    subject = upload.name if upload else shlex.join(source.locations)
+    with recording(backend, reporter, RunKind.IMPORT, source.name, subject) as journal:
+        if earlier and earlier.to_json() != source.to_json():
+            journal.note_definition(earlier.to_json(), source.to_json())
+            db.session.commit()
+        summary = _import(backend, source, journal)
+        journal.end(summary)
+    return summary
+
+
+def _import(backend: Backend, source: Source, journal: Journal) -> Summary:
     if not source.is_endpoint:
-        return import_files(backend, source, reporter)
+        return import_files(backend, source, journal)
     from .mirror import mirror  # an import of files starts sooner without the HTTP client
 
-    return mirror(backend, source, reporter)
+    return mirror(backend, source, journal)
 
 
 @contextmanager

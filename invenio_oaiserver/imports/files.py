@@ -7,18 +7,19 @@ from ..backends.base import Backend
 from ..ledger.statistics import foreign_identifier
 from ..readers.events import Event
 from ..readers.files import expand, read_file
+from .history.journal import Journal
 from .importer import importing
 from .options import Reporter, Summary
 from .ownership import DEFAULT_SOURCE, Owner
 from .source import Source
 
 
-def import_files(backend: Backend, source: Source, reporter: Reporter) -> Summary:
+def import_files(backend: Backend, source: Source, journal: Journal) -> Summary:
     """Read all files of a source, and store their records."""
     if source.options.id_prefix is None:
-        _check_prefix(backend.repository.settings.text("ID_PREFIX"), source, reporter)
-    with importing(backend, source, reporter) as run:
-        run.add(_events(source, reporter))
+        _check_prefix(backend.repository.settings.text("ID_PREFIX"), source, journal)
+    with importing(backend, source, journal) as run:
+        run.add(_events(source, journal))
         return run.finish()
 
 

@@ -16,8 +16,9 @@ from ..core.tags import tagged_id
 from ..ledger.write import find_rows
 from ..readers.events import Event, Incoming
 from . import collisions, full
+from .history.journal import Journal
 from .incoming import CHUNK_RECORDS, Chunk, EventReader, is_not_public
-from .options import Reporter, Summary
+from .options import Summary
 from .ownership import DEFAULT_SOURCE, Owner
 from .pipeline import Pipeline
 from .record_rows import find_ids
@@ -30,12 +31,12 @@ _NAMED = 10  # of the records that repeat, and of those that another source hold
 
 
 @contextmanager
-def importing(backend: Backend, source: Source, reporter: Reporter) -> Iterator["Import"]:
+def importing(backend: Backend, source: Source, journal: Journal) -> Iterator["Import"]:
     """Start an import for a source. The caller holds the source's lock, if it needs one."""
     with (
         _manual_garbage_collection(),
         closing(SeenIdentifiers()) as seen,
-        closing(Import(backend, source, reporter, seen)) as started,
+        closing(Import(backend, source, journal, seen)) as started,
     ):
         yield started
 
@@ -61,13 +62,13 @@ class Import:
     """Call ``add`` with all that is read, and then ``finish``."""
 
     def __init__(
-        self, backend: Backend, source: Source, reporter: Reporter, seen: SeenIdentifiers
+        self, backend: Backend, source: Source, journal: Journal, seen: SeenIdentifiers
     ) -> None:
-        self._backend, self._source, self._say, self._seen = backend, source, reporter.say, seen
+        self._backend, self._source, self._say, self._seen = backend, source, journal.say, seen
         self._options = options = source.options
         self._owner = Owner(source.name, options.adopt)
-        self.store = Store(backend, self._owner)
-        self._events = EventReader(backend, source.name, options, reporter)
+        self.store = Store(backend, self._owner, journal)
+        self._events = EventReader(backend, source.name, options, journal)
         self._pipeline = Pipeline(backend, self.store, self._refuse)
         self._replacements = collisions.Replacements()
         self._held_by_others = 0

@@ -30,7 +30,7 @@ class EventReader:
     ) -> None:
         self.summary = Summary()
         self.preview = Preview(backend.repository) if options.dry_run else None
-        self._say, self._set_spec = reporter.say, options.set_spec
+        self._say, self._skip, self._set_spec = reporter.say, reporter.skip, options.set_spec
         self._prefix = options.prefix(backend)
         # A harvested record keeps its identifier, unless a named source is given a prefix.
         self._harvested_prefix = "" if source == DEFAULT_SOURCE else options.id_prefix or ""
@@ -65,8 +65,7 @@ class EventReader:
         """Count and report a record that is not stored."""
         self.summary.skipped += 1
         self.summary.first_skipped = self.summary.first_skipped or message
-        if not quietly:
-            self._say(message)
+        self._skip(message, quietly)
 
     def fail(self, message: str) -> None:
         """Report why the import does not do all that was asked for."""

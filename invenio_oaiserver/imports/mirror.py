@@ -23,6 +23,7 @@ from ..readers.endpoint.harvest import Checkpoint, Harvest, Received
 from ..readers.endpoint.responses import Endpoint, EndpointError
 from ..readers.events import Broken, Incoming
 from . import sources
+from .history.journal import Journal
 from .importer import Import, importing
 from .options import Reporter, Summary
 from .ownership import DEFAULT_SOURCE, identifiers_of
@@ -55,18 +56,18 @@ def read_mirror_state(source: Source) -> MirrorState:
     return MirrorState(**stored) if stored and is_current else MirrorState(definition)
 
 
-def mirror(backend: Backend, source: Source, reporter: Reporter) -> Summary:
+def mirror(backend: Backend, source: Source, journal: Journal) -> Summary:
     """Bring a source in line with its endpoint."""
     state = read_mirror_state(source)
     if source.options.full and state.is_first and not source.options.dry_run:
         # There is nothing for --full to find yet, and without it the harvest can be resumed.
         source = replace(source, options=replace(source.options, full=False))
     with (
-        closing(Endpoint(source.locations[0], reporter.say)) as endpoint,
-        importing(backend, source, reporter) as run,
+        closing(Endpoint(source.locations[0], journal.say)) as endpoint,
+        importing(backend, source, journal) as run,
     ):
         db.session.rollback()  # no transaction stays open while the origin is waited for
-        return _Mirror(backend, source, state, endpoint, run, reporter).run()
+        return _Mirror(backend, source, state, endpoint, run, journal).run()
 
 
 class _Mirror:

@@ -68,6 +68,7 @@ class Summary:
     is_read_whole: bool = True  # to the end of every file or list, perhaps with skipped records
     failure: str | None = None  # the first reason why not all that was asked for was done
     first_skipped: str | None = None  # the message about that record
+    run: int | None = None  # its number in the history
 
     @property
     def problem(self) -> str | None:
@@ -89,6 +90,11 @@ class Reporter:
 
     def say(self, message: str) -> None:
         """Take a problem or a remark."""
+
+    def skip(self, message: str, quietly: bool = False) -> None:
+        """Take the reason why a record is skipped. A quiet one is summed up in a later remark."""
+        if not quietly:
+            self.say(message)
 
     def progress(self, done: int, total: int) -> None:
         """Take the bytes of the files, or the records of a remote list, that have been read."""

@@ -1,6 +1,6 @@
 """Which source holds a record. One that no named source holds is in the default source."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 import sqlalchemy as sa
 
@@ -31,13 +31,13 @@ class Owner:
         """Say whether this source may change or delete a live record of another."""
         return holder in self._may_write_to
 
-    def claim(self, identifiers: Collection[str]) -> None:
-        """Make some records this source's."""
-        if self.name != DEFAULT_SOURCE:
-            rows = [{"identifier": each, "source": self.name} for each in identifiers]
-            execute_many(upsert(source_record), rows)
-        elif identifiers:
-            execute(source_record.delete().where(_C.identifier.in_(identifiers)))
+
+def hand_over(holders: Mapping[str, str]) -> None:
+    """Give records, by identifier, to some sources."""
+    rows = [{"identifier": name, "source": to} for name, to in holders.items() if to]
+    execute_many(upsert(source_record), rows)
+    if freed := [name for name, to in holders.items() if to == DEFAULT_SOURCE]:
+        execute(source_record.delete().where(_C.identifier.in_(freed)))
 
 
 def identifiers_of(name: str) -> Iterator[list[str]]:

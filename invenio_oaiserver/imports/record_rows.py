@@ -3,10 +3,10 @@
 import os
 import time
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import UUID
 
 import sqlalchemy as sa
 from invenio_pidstore.models import PersistentIdentifier, PIDStatus
@@ -34,6 +34,10 @@ class Edit:
     identifier: str
     row: RecordRow | None  # None: the record is new
     after: Document | None  # None: it is deleted
+    record_id: UUID = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "record_id", self.row.id if self.row else _new_id())
 
     @property
     def before(self) -> Document | None:
@@ -62,7 +66,7 @@ def find_records(
 
 def save_in_bulk(backend: Backend, edits: Sequence[Edit], renditions: Renditions) -> None:
     """Save records without the ORM, as only a host app has listeners on them."""
-    ids = [edit.row.id if edit.row else _new_id() for edit in edits]
+    ids = [edit.record_id for edit in edits]
     after, generation = [edit.after for edit in edits], None
     if backend.repository.settings["TAG_RECORDS"]:
         tagged, generation = backend.tag([(e.before, e.after) for e in edits if e.after])
@@ -89,7 +93,7 @@ def save_one_by_one(backend: Backend, edits: Sequence[Edit]) -> dict[str, str]:
         try:
             with db.session.begin_nested():
                 if edit.row is None:
-                    new[edit.identifier] = record_cls.create(edit.after, id_=uuid4()).id
+                    new[edit.identifier] = record_cls.create(edit.after, id_=edit.record_id).id
                 elif edit.after is None:
                     record_cls.get_record(edit.row.id).delete()
                 else:

@@ -1,6 +1,6 @@
 """The one place where imports and deletions change records and sets."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from uuid import uuid4
 
@@ -16,12 +16,13 @@ from ..crosswalks.documents import own_format
 from ..ledger.lock import hold_import_lock, hold_lock
 from ..ledger.sql import rows_in
 from ..ledger.state import FROM_FILES, read_state, write_state
-from ..ledger.tables import item
 from ..ledger.write import find_rows
 from ..models import OAISet
-from .ownership import Owner, describe_source
+from .former_sets import former_sets
+from .history.journal import Entry, Journal, SetTexts
+from .ownership import Owner, describe_source, hand_over
 from .record_rows import Edit, Renditions, find_records, save_in_bulk, save_one_by_one
-from .update import Update, stated_sets
+from .update import Update
 
 __all__ = ("Store", "find_records")
 
@@ -32,9 +33,9 @@ class Store:
     It writes only records that ``owner`` may. With no owner it deletes any source's.
     """
 
-    def __init__(self, backend: Backend, owner: Owner | None) -> None:
+    def __init__(self, backend: Backend, owner: Owner | None, journal: Journal) -> None:
         backend.require_record_table()
-        self._backend, self._owner = backend, owner
+        self._backend, self._owner, self._journal = backend, owner, journal
 
     def write(
         self, updates: Sequence[Update], renditions: Renditions | None = None
@@ -43,26 +44,42 @@ class Store:
         if not updates:
             return {}
         backend, identifiers = self._backend, [update.identifier for update in updates]
-        _make_sets(updates)
+        _make_sets(updates, self._journal)
         hold_import_lock()
         found = find_records(backend, identifiers, for_update=True)
-        holders = self._owner.holders(identifiers) if self._owner else {}
+        holders = (self._owner or Owner()).holders(identifiers)
         refused = self._held_by_others(found, holders)
         updates = [update for update in updates if update.identifier not in refused]
-        edits = self._edits(updates, found, holders)
-        if backend.repository.standalone:
-            save_in_bulk(backend, edits, renditions or {})
-        else:
-            errors = save_one_by_one(backend, edits)
-            refused |= {i: f"the app refuses the record ({error})" for i, error in errors.items()}
-        if owner := self._owner:
-            stored = {u.identifier for u in updates if u.json is not None} - refused.keys()
-            owner.claim([each for each in stored if holders[each] != owner.name])
-        _note_formats(backend, [edit.after for edit in edits])
+        refused |= self.save(*self._plan(updates, found, holders), renditions)
         unknown = [u for u in updates if u.leaves_header and u.identifier not in found]
         _leave_headers(backend, unknown)
         db.session.commit()
         return refused
+
+    def save(
+        self, edits: Sequence[Edit], entries: Sequence[Entry], renditions: Renditions | None = None
+    ) -> dict[str, str]:
+        """Save records, their sources and their history. Return the reason for each refused one.
+
+        There is an entry for each edit, and for each record that only moves to another source.
+        The caller holds the import lock, and commits.
+        """
+        backend, journal, errors = self._backend, self._journal, {}
+        earlier = journal.earlier_documents([edit.record_id for edit in edits if edit.before])
+        if not backend.repository.standalone:
+            errors = save_one_by_one(backend, edits)
+            versions = backend.records.versions(entry.record_id for entry in entries)
+            entries = [  # the app's listeners may have saved a record once more
+                replace(entry, version=versions.get(entry.record_id, entry.version))
+                for entry in entries
+                if entry.identifier not in errors
+            ]
+        journal.note_records(entries, earlier)
+        hand_over({e.identifier: e.source for e in entries if e.source != e.was_source})
+        if backend.repository.standalone:  # last, as it takes the commit lock
+            save_in_bulk(backend, edits, renditions or {})
+        _note_formats(backend, [edit.after for edit in edits])
+        return {name: f"the app refuses the record ({error})" for name, error in errors.items()}
 
     def describe_sets(self, sets: Sequence[SetInfo], earlier: Mapping[str, SetInfo]) -> None:
         """Make an origin's sets, give them its names and descriptions, and commit.
@@ -71,16 +88,21 @@ class Store:
         """
         hold_import_lock()
         existing = {each.spec: each for each in OAISet.query}
+        changes: dict[str, tuple[SetTexts, SetTexts]] = {}
         for remote in sets:
             if (local := existing.get(remote.spec)) is None:
                 db.session.add(local := OAISet(spec=remote.spec))
             elif local.search_pattern or local.system_created:
                 continue
+            before = [local.name, local.description] if remote.spec in existing else None
             was = earlier.get(remote.spec) or SetInfo(remote.spec)
             if local.name in (None, local.spec, was.name) and local.name != remote.name:
                 local.name = remote.name
             if local.description == was.description != remote.description:
                 local.description = remote.description
+            if (after := [local.name, local.description]) != before:
+                changes[remote.spec] = (before, after)
+        self._journal.note_sets(changes)
         db.session.commit()
 
     def _held_by_others(
@@ -95,36 +117,30 @@ class Store:
             and not self._owner.may_write(holders[identifier])
         }
 
-    def _edits(
+    def _plan(
         self, updates: Sequence[Update], found: Mapping[str, RecordRow], holders: Mapping[str, str]
-    ) -> list[Edit]:
-        own_deleted = [
-            identifier
-            for identifier, row in found.items()
-            if row.document is None and self._owner and self._owner.may_write(holders[identifier])
-        ]
-        former_sets, edits = self._former_sets(own_deleted), []
+    ) -> tuple[list[Edit], list[Entry]]:
+        owner, edits, entries = self._owner, [], []
+        deleted = {name: row for name, row in found.items() if row.document is None}
+        former = former_sets(self._backend, deleted) if owner else {}
         for update in updates:
-            row = found.get(update.identifier)
-            if former := former_sets.get(update.identifier):
-                update = replace(update, sets={*update.sets, *former})
-            if update.alters(before := row.document if row else None):
-                edits.append(Edit(update.identifier, row, update.applied_to(before)))
-        return edits
-
-    def _former_sets(self, identifiers: Collection[str]) -> dict[str, set[str]]:
-        """Give the sets that deleted records had been added to. Their headers still name them."""
-        if not identifiers:
-            return {}
-        catalog = self._backend.repository.catalog()
-        query = sa.select(item.c.identifier, item.c.sets, item.c.remains)
-        return {
-            identifier: catalog.added_to({"_oai": {"sets": sets.split()}}) - stated_sets(remains)
-            for identifier, sets, remains in rows_in(query, item.c.identifier, identifiers)
-        }
+            name = update.identifier
+            row, holder, sets = found.get(name), holders[name], former.get(name, ())
+            source = owner.name if owner and update.json is not None else holder
+            if sets and owner and owner.may_write(holder):
+                update = replace(update, sets={*update.sets, *sets})
+            before, version = (row.document, row.version) if row else (None, 0)
+            if update.alters(before):
+                edits.append(edit := Edit(name, row, update.applied_to(before)))
+                was = (version, before is not None, holder)
+                now = (version + 1, edit.after is not None, source)
+                entries.append(Entry(edit.record_id, name, *was, *now, former_sets=sets))
+            elif row and source != holder:
+                entries.append(Entry(row.id, name, version, True, holder, version, True, source))
+        return edits, entries
 
 
-def _make_sets(updates: Sequence[Update]) -> None:
+def _make_sets(updates: Sequence[Update], journal: Journal) -> None:
     specs = {spec for update in updates for spec in update.sets}
     names = {spec: name[:MAX_NAME_LENGTH] for update in updates for spec, name in update.set_names}
 
@@ -134,9 +150,9 @@ def _make_sets(updates: Sequence[Update]) -> None:
 
     if missing():
         hold_import_lock()
-        db.session.add_all(
-            OAISet(spec=spec, name=names.get(spec, spec)) for spec in sorted(missing())
-        )
+        made = [OAISet(spec=spec, name=names.get(spec, spec)) for spec in sorted(missing())]
+        db.session.add_all(made)
+        journal.note_sets({each.spec: (None, [each.name, None]) for each in made})
         db.session.commit()
 
 

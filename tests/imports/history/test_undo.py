@@ -1,0 +1,156 @@
+"""What ``undo`` takes back, and what it leaves."""
+
+import pytest
+
+from tests.imports.history.conftest import held
+from tests.support.mirror import Mirror
+from tests.support.site import PREFIX
+
+
+def test_wrong_import_is_taken_back_and_harvesters_follow(any_home, marcxml):
+    home = any_home
+    home.run("sets", "add", "found", "--pattern", "title:wrong")
+    home.run("import", marcxml("a", "b", "c", "same"), "--set", "old")
+    before, stamps = held(home), home.stamps()
+    mirrors = {spec: Mirror(home, spec) for spec in (None, "old", "new", "found")}
+    home.run("import", marcxml("a=wrong", "b", "c==da", "d"), "--set", "new")
+    wrong = held(home)
+    assert [len(mirror.update()) for mirror in mirrors.values()] == [4, 3, 3, 1]
+
+    result = home.run("undo")
+    assert "1 added, 2 changed, 0 unchanged, 1 deleted, 0 skipped" in result.stdout
+    assert [mirror.update() for mirror in mirrors.values()] == [before, before, {}, {}]
+    assert home.moved_since(stamps) == ["a", "b", "c", "d"]
+    assert home.ask("ListSets").texts("//o:setSpec") == ["found", "old"]
+
+    assert "Undid run 3 (undo of run 2)" in home.run("undo").stdout
+    assert mirrors[None].update() == wrong
+    assert "undone by" not in home.run("history", 2).stdout
+
+
+@pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
+def test_host_app_takes_back_imports_and_deletions(make_site, kind, marcxml):
+    site = make_site(kind)
+    site.save("own", big=2**70)
+    site.run("import", marcxml("a", "b"), "--set", "maps")
+    before = held(site)
+    site.run("import", marcxml("a=wrong", "b=wrong", "c"))
+    site.run("delete", PREFIX + "own", PREFIX + "a")
+    assert [site.run("undo", number).exit_code for number in (3, 2)] == [0, 0]
+    assert held(site) == before
+    assert site.load("own")["big"] == 2**70
+
+
+def test_record_that_the_host_app_has_edited_or_purged_since_is_left(sqlite_site, marcxml):
+    site = sqlite_site
+    site.save("edited", "purged", "other")
+    site.run("import", marcxml("edited=wrong", "purged=wrong", "other=wrong"))
+    site.save("edited", title="mended")
+    site.delete("purged", force=True)
+    result = site.run("undo")
+    assert "edited: it has changed since run 1" in result.stderr
+    assert "purged: the app has purged it" in result.stderr
+    assert site.load("edited")["title"] == "mended"
+    assert held(site) == {"edited": ("wrong", []), "other": ("other", [])}
+
+
+def test_later_changes_are_named_and_left_until_they_are_undone_too(any_home, marcxml):
+    home = any_home
+    home.run("import", marcxml("a", "b", "c", "d"))
+    home.run("import", marcxml("a=2", "b=2", "c=2", "d=2"))
+    home.run("import", marcxml("a=3", "b==da"))
+    home.run("import", marcxml("c=2"), "--set", "maps")
+    result = home.run("undo", 2, status=1)
+    assert [line.removeprefix(PREFIX) for line in result.stderr.splitlines()] == [
+        "a: it has changed since run 2; left as it is",
+        "b: it has been deleted since run 2; left as it is",
+        "c: it has changed since run 2; left as it is",
+    ]
+    assert held(home) == {"a": ("3", []), "c": ("2", ["maps"]), "d": ("d", [])}
+    for number in (4, 3):
+        home.run("undo", number)
+    assert "3 changed, 1 unchanged" in home.run("undo", 2).stdout
+    assert held(home) == {name: (name, []) for name in "abcd"}
+
+
+def test_record_that_was_deleted_anew_does_not_return_with_the_earlier_deletion(home, marcxml):
+    home.run("import", marcxml("a=old"))
+    home.run("delete", PREFIX + "a")
+    home.run("import", marcxml("a=new"))
+    home.run("delete", PREFIX + "a")
+    home.run("undo", 2, status=1)
+    assert home.names() == []
+
+
+def test_sets_of_an_undone_import_do_not_return_with_its_records(any_home, marcxml):
+    home = any_home
+    home.run("import", marcxml("stays"), "--set", "wrong")
+    home.run("import", marcxml("old"), "--set", "maps")
+    home.run("delete", PREFIX + "old")
+    home.run("import", marcxml("old", "new"), "--set", "wrong")
+    home.run("undo")
+    assert home.deleted(set="wrong") == ["new", "old"]
+    home.run("import", marcxml("old", "new"))
+    assert (home.record("old").sets, home.record("new").sets) == (["maps"], [])
+
+
+@pytest.mark.parametrize("since", ["filled", "edited"])
+def test_set_that_has_been_used_since_stays(home, marcxml, since):
+    home.run("import", marcxml("a"), "--set", "maps")
+    if since == "filled":
+        home.run("import", marcxml("b"), "--set", "maps")
+    else:
+        home.run("sets", "edit", "maps", "--name", "Maps")
+    assert "The set 'maps'" in home.run("undo", 1).stderr
+    assert home.ask("ListSets").texts("//o:setSpec") == ["maps"]
+
+
+def test_record_that_a_run_wrote_twice_goes_back_to_before_the_run(home, marcxml):
+    home.run("import", marcxml("a=first", *map(str, range(499)), "a=second"))
+    assert "500 deleted" in home.run("undo").stdout
+    assert (
+        home.ask("GetRecord", identifier=PREFIX + "a", metadataPrefix="oai_dc").records[0].deleted
+    )
+
+
+def test_adopted_records_and_the_sources_paths_go_back(home, marcxml):
+    home.run("import", marcxml("a", "b"))
+    home.run("import", marcxml("c", name="right.xml"), "--source", "s")
+    home.run("import", marcxml("a", "b=new", name="wrong.xml"), "--source", "s", "--adopt")
+    assert f"moved   {PREFIX}a" in home.run("history", 3).stdout
+    stamps = home.stamps()
+    assert "2 skipped" in home.run("undo", 1, status=1).stdout
+    home.run("undo", 3)
+    assert home.moved_since(stamps) == ["b"]
+    assert "right.xml" in home.run("sources", "show", "s").stdout
+    assert "2 unchanged" in home.run("import", marcxml("a", "b")).stdout
+
+
+def test_records_of_a_removed_source_come_back_in_the_default_source(home, marcxml):
+    home.run("import", marcxml("a"), "--source", "s", "--set", "maps")
+    home.run("sources", "remove", "s", "--delete-records")
+    home.run("undo")
+    assert "1 unchanged" in home.run("import", marcxml("a"), "--set", "maps").stdout
+
+
+def test_run_of_a_mirror_is_taken_back_and_the_next_one_makes_the_copy_exact(home, origin):
+    home.run("import", origin.url, "--source", "m")
+    copy = held(home)
+    home.run("undo")
+    assert home.names() == []
+    assert "10 added" in home.run("sources", "run", "m").stdout
+    assert held(home) == copy
+
+
+def test_undo_says_why_it_does_nothing(home, marcxml):
+    def refusal(*arguments):
+        return home.run("undo", *arguments, status=1).stderr
+
+    home.run("sets", "add", "any")
+    assert "no run to undo" in refusal()
+    for _ in range(2):
+        home.run("import", marcxml("a"))
+    assert "The last run that changed something is 1" in refusal()
+    assert "There is no run 0" in refusal(0)
+    assert "There is no run" in refusal(10**30)
+    assert home.names() == ["a"]
