@@ -15,6 +15,7 @@ from . import (
     chart,
     check_memory,
     growth,
+    harvest_log,
     harvesting,
     models,
     peer,
@@ -41,6 +42,7 @@ ROWS = {
     "models-sync": models.syncing,
     "memory": growth.memory,
     "check-memory": check_memory.check_memory,
+    "log": harvest_log.beside_no_log,
     "crowd": harvesting.crowd,
     "help": writing.start_up,
 }

@@ -23,6 +23,9 @@ OAISERVER_XSL_URL: str | None = None
 OAISERVER_BROWSE = True
 OAISERVER_BASE_TEMPLATE: str | None = None
 
+# Days for which the admin shows who has harvested. With 0, no log is kept.
+OAISERVER_HARVEST_LOG_DAYS = 0
+
 # Departures from the specification
 OAISERVER_SET_DEPARTURES: bool | None = None
 OAISERVER_ALLOW_DELETED_DATA = False

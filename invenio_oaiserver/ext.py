@@ -21,6 +21,8 @@ from .backends.database import DatabaseBackend
 from .core.settings import DEFAULTS, PREFIX, Settings, check_settings, unknown_setting
 from .errors import SettingError
 from .jobs.dispatcher import Dispatcher
+from .monitoring import tables as monitoring_tables
+from .monitoring.monitor import Monitor
 from .privacy import privacy_of
 from .proxies import EXTENSION
 from .repository import Repository
@@ -69,6 +71,7 @@ class OAIServerState:
         )
         self.app_models = None if db is None else ModelStore(self.repository, db.metadata)
         self.dispatcher = Dispatcher(self)
+        self.monitor = Monitor(app, self.db)
         self.follows_records = self.follows_sets = False
         self._backends: dict[Any, Backend] = {}
 
@@ -152,9 +155,11 @@ class InvenioOAIServer:
             _check_backend(choice, has_own_db=db is not None)
         self._registry.add_app(state.app_models)
         if db is not None:
-            add_tables(db.metadata)
+            add_tables(db.metadata, *monitoring_tables.ALL)
         if app.config["OAISERVER_REGISTER_RECORD_SIGNALS"]:
             state.register_signals()
+        if app.config["OAISERVER_HARVEST_LOG_DAYS"]:
+            state.monitor.start_log()
         app.extensions[EXTENSION] = state
 
     def expose(

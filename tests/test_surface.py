@@ -57,6 +57,7 @@ SETTINGS = """
     SEARCH_CLS SET_DEPARTURES SET_RECORDS_QUERY_FETCHER TAG_RECORDS UNHARVESTED_FIELDS
     UNION_CATALOGUE UNION_SHAPE_CLS XSL_URL
     ADMIN_CHANGES_RECORDS UPLOAD_FOLDER UPLOAD_LIMIT_MB
+    HARVEST_LOG_DAYS METRICS_TOKEN
     CELERY_BROKER_URL SEARCH_CLIENT_CONFIG SEARCH_HOSTS SEARCH_INDEX_PREFIX SQLALCHEMY_DATABASE_URI
 """
 
@@ -93,6 +94,7 @@ ROUTES = """
     / /admin/ /admin/login /admin/logout /admin/oaiset/ /admin/oaiset/delete/ /admin/oaiset/details/
     /admin/oaiset/edit/ /admin/oaiset/new/ /admin/oaiset/overview/ /admin/oaiset/preview/
     /health
+    /admin/harvesters/ /admin/readiness/ /admin/readiness/check/ /admin/readiness/records/ /metrics
     /oai2d /oai2d/browse /oai2d/static/<path:filename>
 """
 

@@ -55,6 +55,8 @@ def upgrade() -> None:
         sqlite_with_rowid=False,
         if_not_exists=True,
     )
+    _create_history()
+    _create_monitoring_tables()
 
 
 def _create_word_index() -> None:
@@ -85,7 +87,6 @@ def _create_word_index() -> None:
             "CREATE VIRTUAL TABLE IF NOT EXISTS oaiserver_words_fts"
             " USING fts5(words, content='', detail=none, columnsize=0, tokenize=ascii)"
         )
-    _create_history()
 
 
 def _create_history() -> None:
@@ -142,7 +143,39 @@ def _create_history() -> None:
     )
 
 
+def _create_monitoring_tables() -> None:
+    key, text = sa.BigInteger().with_variant(sa.Integer, "sqlite"), sa.String(255)
+    texts = ("agent", "network", "verb", "prefix", "set_spec", "start", "until")
+    numbers = ("began", "ended", "requests", "page", "records", "total")
+    op.create_table(
+        "oaiserver_visit",
+        sa.Column("id", key, primary_key=True),
+        *(sa.Column(name, text, nullable=False) for name in texts),
+        *(sa.Column(name, sa.BigInteger, nullable=False) for name in numbers),
+        sa.Column("finished", sa.Boolean, nullable=False),
+        sa.Column("errors", sa.JSON),
+        if_not_exists=True,
+    )
+    for name, columns in (("ended", ["ended"]), ("harvester", ["agent", "network", "ended"])):
+        op.create_index(
+            f"ix_oaiserver_visit_{name}", "oaiserver_visit", columns, if_not_exists=True
+        )
+    op.create_table(
+        "oaiserver_readiness",
+        sa.Column("name", text, primary_key=True),
+        sa.Column("content", sa.JSON, nullable=False),
+        if_not_exists=True,
+    )
+    op.create_table(
+        "oaiserver_readiness_value",
+        sa.Column("hash", key, primary_key=True, autoincrement=False),
+        if_not_exists=True,
+    )
+
+
 def downgrade() -> None:
+    for name in ("readiness_value", "readiness", "visit"):
+        op.drop_table(f"oaiserver_{name}")
     for name in ("former_sets", "run_message", "run_record", "run"):
         op.drop_table(f"oaiserver_{name}")
     op.execute("DROP TABLE IF EXISTS oaiserver_words_fts")

@@ -191,6 +191,10 @@ class Backend(ABC):
         """Messages for ``status``, each naming a fault and what to do about it."""
         return []
 
+    def reconciler_age(self) -> float:
+        """Seconds since the reconciler last ran: infinite if never, and 0 if none is needed."""
+        return 0.0
+
     def is_outage(self, error: BaseException) -> bool:
         """Whether an error comes from a service that is down, rather than from a record."""
         is_cut_off = getattr(error, "connection_invalidated", False)

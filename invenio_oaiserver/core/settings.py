@@ -115,6 +115,9 @@ _RULES = {
             lambda value: type(value) in (int, float) and 0 <= value <= 1,
         )
     ),
+    "HARVEST_LOG_DAYS": _Rule(
+        "a whole number of days, or 0 for no log", lambda value: type(value) is int and value >= 0
+    ),
     "PROTOCOL_VERSION": _one_of("2.0"),
     "SET_DEPARTURES": _optional(_SWITCH),
     "UPLOAD_FOLDER": _optional(_TEXT),

@@ -12,6 +12,7 @@ from ..ledger import read
 from ..ledger.lock import hold_lock, is_in_doubt, next_stamp
 from ..ledger.run_lock import Work, try_lock
 from ..ledger.state import read_state, write_notes, write_state
+from ..monitoring import periodic as monitoring
 from ..repository import fingerprints, joint_fingerprint
 from . import storing
 from .runner import JobScope, run_pending, running_own_jobs
@@ -22,6 +23,8 @@ SYNC_STORING_SECONDS = 300.0
 """How long ``sync`` stores in the background formats. The periodic task does the rest."""
 
 _PRIVACY_PAUSE_SECONDS = 3600.0
+_READINESS_SECONDS_IN_TASK = 30.0
+_READINESS_SECONDS_IN_SERVER = 2.0  # there, the next jobs wait for it
 
 # What each process has done already. It does not do that again, or not soon: two processes with
 # different settings would undo each other's work all the time.
@@ -43,12 +46,14 @@ def run_task(backend: Backend, full: bool) -> None:
             storing.want_recheck(backend)
         _update_ledger(backend, JobScope.SHARED)
     storing.run(backend)  # under a lock of its own: the next run's reconciler does not wait for it
+    monitoring.run(backend, _READINESS_SECONDS_IN_TASK)
 
 
 def upkeep(backend: Backend, scope: JobScope = JobScope.DUE) -> None:
     """Run pending jobs and the reconciler, and renew outdated renditions."""
     _update_ledger(backend, scope)
     storing.run(backend)
+    monitoring.run(backend, _READINESS_SECONDS_IN_SERVER)
 
 
 def sync(backend: Backend, allow_deletions: bool = False, render_all: bool = False) -> None:

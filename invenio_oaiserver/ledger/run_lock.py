@@ -31,6 +31,7 @@ class Work(IntEnum):
     STORING = 1
     IMPORT = 2  # of one source, which is named
     SCHEDULE = 3
+    READINESS = 9
 
 
 @contextmanager

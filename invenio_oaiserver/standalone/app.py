@@ -17,6 +17,7 @@ from ..ext import STANDALONE, InvenioOAIServer
 from ..views.server import blueprint
 from . import database
 from .home import find_home, read_settings
+from .metrics import add_metrics
 from .web import add_web
 
 
@@ -55,6 +56,7 @@ def build_app(home: str | os.PathLike[str] | None) -> Flask:
     if broker := app.config.get("CELERY_BROKER_URL"):
         app.extensions["celery"] = _celery(app, broker)
     app.register_blueprint(blueprint)
+    add_metrics(app)
     add_web(app)
     with app.app_context():
         database.set_up(db.engine)

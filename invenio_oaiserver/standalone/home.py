@@ -25,6 +25,7 @@ USED_FILE = "used-databases"
 
 OWN_SETTINGS = (
     "OAISERVER_ADMIN_PASSWORD",
+    "OAISERVER_METRICS_TOKEN",
     "SQLALCHEMY_DATABASE_URI",
     "CELERY_BROKER_URL",
     "SEARCH_HOSTS",
@@ -33,7 +34,7 @@ OWN_SETTINGS = (
 )
 """What the file and the environment may set, beside the extension's settings."""
 
-_TEXT_SUFFIXES = ("PASSWORD", "NAME", "PREFIX", "VERSION", "INDEX")  # text, even if digits
+_TEXT_SUFFIXES = ("PASSWORD", "TOKEN", "NAME", "PREFIX", "VERSION", "INDEX")  # text, even if digits
 
 _TEMPLATE = """\
 # Settings of this OAI-PMH server; restart it after a change. An environment variable of the same
@@ -87,6 +88,7 @@ def read_settings(home: Path) -> dict[str, Any]:
         "SQLALCHEMY_DATABASE_URI": f"sqlite:///{home / 'oaiserver.sqlite'}",
         "OAISERVER_BACKEND": "database",
         "OAISERVER_PAGE_SIZE": 500,
+        "OAISERVER_HARVEST_LOG_DAYS": 90,
         "OAISERVER_ADMIN_CHANGES_RECORDS": True,
         "OAISERVER_COMPRESSIONS": ["gzip", "deflate"],
         **_from_file(home / SETTINGS_FILE, text),

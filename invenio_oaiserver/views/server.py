@@ -10,6 +10,7 @@ from ..ext import current_backend
 from ..jobs.storing import note_asked
 from ..ledger.lock import response_date
 from ..ledger.state import reading_state_once
+from ..monitoring.exchanges import ANSWER
 from ..protocol.answers import Answer, answer
 from ..protocol.response_xml import to_xml
 from .browse import browse
@@ -33,6 +34,7 @@ def response() -> Response:
     try:
         with outage_as_503(backend):
             found, status = _answer(backend)
+            request.environ[ANSWER] = found
             return xml_response(to_xml(found, backend.repository.settings), request, status)
     except ServiceUnavailable as outage:  # not by the host's error page, which may be down too
         headers = {"Retry-After": str(outage.retry_after)}

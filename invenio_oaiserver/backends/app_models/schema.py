@@ -22,7 +22,7 @@ def check_database(app: Flask, db: object) -> None:
         raise SettingError(f"SQLALCHEMY_DATABASE_URI must name SQLite or PostgreSQL, not {name}")
 
 
-def add_tables(metadata: sa.MetaData) -> None:
+def add_tables(metadata: sa.MetaData, *others: sa.Table) -> None:
     """Copy the tables' definitions, for ``create_all`` and for Alembic's autogenerate.
 
     Statements still use the originals, which have the same names.
@@ -30,7 +30,7 @@ def add_tables(metadata: sa.MetaData) -> None:
     ledger = [value for value in vars(tables).values() if isinstance(value, sa.Table)]
     schema, metadata.schema = metadata.schema, None  # those statements name no schema
     try:
-        for original in (OAISet.__table__, *ledger, word_tables.entry, entries.table):
+        for original in (OAISet.__table__, *ledger, word_tables.entry, entries.table, *others):
             if original.name not in metadata.tables:
                 _copy(original, metadata)
     finally:

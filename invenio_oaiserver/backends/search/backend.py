@@ -7,11 +7,13 @@ from uuid import UUID
 from invenio_search.engine import dsl, search
 
 from ...core.database import db
+from ...core.datestamps import SECOND
 from ...core.items import Document, Item, Position, Selection, Stamp
 from ...core.syntax import is_spec, is_within
 from ...core.tags import digest, tagged_id, tagged_sets
 from ...errors import UnavailableError
 from ...ledger import outbox, read, word_index
+from ...ledger.lock import clock
 from ...ledger.read import View
 from ...repository import Repository
 from ...sets.catalog import Catalog
@@ -211,6 +213,10 @@ class SearchBackend(Backend):
     def problems(self) -> list[str]:
         context = self._context()
         return progress_problems(context.progress) + cluster_problems(context)
+
+    def reconciler_age(self) -> float:
+        ran = read_progress().ran
+        return float("inf") if ran is None else max(0, clock() - ran) / SECOND
 
     def is_outage(self, error: BaseException) -> bool:
         is_temporary_reply = isinstance(error, search.TransportError) and is_temporary(
