@@ -51,7 +51,9 @@ def upkeep(full: bool = False) -> None:
     with current_oaiserver.outside_requests():
         periodic.run_task(current_oaiserver.backend, full)
         # The standalone server's worker starts a process for each source instead.
-        if current_oaiserver.repository.standalone or not scheduled_sources.has_work():
+        if current_oaiserver.repository.standalone:
+            return
+        if not scheduled_sources.has_work(current_oaiserver.backend):
             return
         if celery := current_oaiserver.dispatcher.celery:
             celery.tasks[run_sources.name].apply_async()
@@ -61,7 +63,10 @@ def upkeep(full: bool = False) -> None:
 
 @shared_task(ignore_result=True)  # type: ignore[untyped-decorator]
 def run_sources() -> None:
-    """Import the named sources that are due. While one such task runs, another leaves at once."""
+    """Run the imports that the admin has asked for, and the named sources that are due.
+
+    While one such task runs, another leaves at once.
+    """
     with current_oaiserver.outside_requests():
         scheduled_sources.run_due(current_oaiserver.backend)
 

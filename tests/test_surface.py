@@ -95,6 +95,8 @@ ROUTES = """
     /admin/oaiset/edit/ /admin/oaiset/new/ /admin/oaiset/overview/ /admin/oaiset/preview/
     /health
     /admin/harvesters/ /admin/readiness/ /admin/readiness/check/ /admin/readiness/records/ /metrics
+    /admin/import/ /admin/import/mapping/ /admin/import/job/ /admin/import/confirm/
+    /admin/import/discard/ /admin/import/skipped/ /admin/sources/ /admin/sources/run/
     /oai2d /oai2d/browse /oai2d/static/<path:filename>
 """
 

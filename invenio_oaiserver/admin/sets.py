@@ -18,6 +18,7 @@ from ..reports import set_contents
 from ..reports.status import read_status
 from ..views.http import outage_as_503
 from ..views.pages import Site
+from .first_run import unset_settings
 from .forms import CreateForm, EditForm, Form, MembersForm, PatternForm
 from .members import change_members
 from .page import can_change_records
@@ -90,6 +91,7 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
             "invenio_oaiserver/admin/overview.html",
             current_page="overview",
             status=read_status(current_backend()),
+            unset=list(unset_settings(current_backend().repository.settings)),
             changes=statistics.changes_per_day(_CHART_DAYS),
         )
 

@@ -12,7 +12,6 @@ from .import_options import for_one_run, remembered_options
 
 if TYPE_CHECKING:
     from ..imports.source import Source
-    from ..imports.sources import SourceState
 
 
 @click.group()
@@ -31,7 +30,7 @@ def list_() -> None:
         rows = [
             (
                 *(each.source.name, f"{count_records(each.source.name):,}", _every(each.source)),
-                *(_time(each.last_run), _outcome(each), plain(shlex.join(each.source.locations))),
+                *(_time(each.last_run), each.outcome(), plain(_reads(each.source))),
             )
             for each in list_sources()
         ]
@@ -58,13 +57,13 @@ def show(name: str) -> None:
         source = state.source
         mirrored = read_mirror_state(source)
         lines = {
-            "Reads": shlex.join(source.locations),
+            "Reads": _reads(source),
             "Options": _options(source),
             "Records": f"{count_records(name):,}",
             "Format": mirrored.prefix,
             "Asks from": mirrored.since and _time(mirrored.since),
             "Every": source.every and _every(source),
-            "Last run": f"{_time(state.last_run)} ({_outcome(state)})",
+            "Last run": f"{_time(state.last_run)} ({state.outcome()})",
             "Result": state.result,
             "Error": state.error,
             "Last success": _time(state.last_success),
@@ -86,6 +85,7 @@ def run(names: tuple[str, ...], due: bool, **once: Any) -> None:
     from ..errors import OAIServerError
     from ..imports.actions import run_if_due, run_source
     from ..imports.sources import due_sources, get_source
+    from ..jobs.import_jobs import run_waiting
     from .import_report import TerminalReporter
 
     if not (names or due):
@@ -97,6 +97,8 @@ def run(names: tuple[str, ...], due: bool, **once: Any) -> None:
         backend.require_record_table()
         for name in names:
             get_source(name)
+        if not names:
+            run_waiting(backend)  # what the admin has asked for is due too
         for name in names or due_sources():
             try:
                 if due:
@@ -160,12 +162,8 @@ def _every(source: "Source") -> str:
     return write_interval(source.every) if source.every else "-"
 
 
-def _outcome(state: "SourceState") -> str:
-    if state.unfinished:
-        return "running" if state.is_running() else "interrupted"
-    if state.last_success != state.last_run:
-        return "failed"
-    return "skipped records" if state.error else "ok"
+def _reads(source: "Source") -> str:
+    return shlex.join(source.locations) or "uploaded files"
 
 
 def _options(source: "Source") -> str:

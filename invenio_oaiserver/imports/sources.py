@@ -48,6 +48,14 @@ class SourceState:
         with try_lock(Work.IMPORT, self.source.name) as is_free:
             return not is_free
 
+    def outcome(self) -> str:
+        """Say in a word or two how the last run went."""
+        if self.unfinished:
+            return "running" if self.is_running() else "interrupted"
+        if self.last_success != self.last_run:
+            return "failed"
+        return "skipped records" if self.error else "ok"
+
     @property
     def next_run(self) -> Stamp | None:
         """When the source is due; None if it has no schedule."""

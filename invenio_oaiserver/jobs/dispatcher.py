@@ -15,6 +15,7 @@ logger = logging.getLogger(__name__)
 
 _RECORDS_TASK = "invenio_oaiserver.tasks.update_records_sets"
 _SET_TASK = "invenio_oaiserver.tasks.update_affected_records"
+_SOURCES_TASK = "invenio_oaiserver.tasks.run_sources"
 _BROKER_TIMEOUT = 1.0
 # Two for Redis, and two for AMQP.
 _TIMEOUT_OPTIONS = ("socket_timeout", "socket_connect_timeout", "read_timeout", "write_timeout")
@@ -65,6 +66,15 @@ class Dispatcher:
                 Context().run(self._run_pending)
         except Exception as error:
             logger.warning("Work is left in the outbox for later: %s", describe(error))
+
+    def start_sources(self) -> None:
+        """Tell a worker, if there is a broker, that an import waits. The periodic task does too."""
+        try:
+            if celery := self.celery:
+                with connect(celery) as connection:
+                    celery.tasks[_SOURCES_TASK].apply_async(connection=connection, retry=False)
+        except Exception as error:
+            logger.warning("An import is left to the periodic task: %s", describe(error))
 
     def _run_pending(self) -> None:
         with self._server.outside_requests(), runner.running_own_jobs():

@@ -1,4 +1,4 @@
-"""Starting the sources that are due, for ``oaiserver serve`` and ``oaiserver worker``."""
+"""Starting import jobs and due sources, for ``oaiserver serve`` and ``oaiserver worker``."""
 
 import atexit
 import logging
@@ -7,8 +7,12 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Collection
+from pathlib import Path
+from typing import NamedTuple
 
 from ..ext import STANDALONE, OAIServerState
+from ..imports.job_folders import JobFolders
 from ..imports.sources import due_sources
 from ..jobs import scheduled_sources
 from ..ledger.outbox import describe
@@ -16,20 +20,26 @@ from ..ledger.outbox import describe
 logger = logging.getLogger(__name__)
 
 _CHECK_SECONDS = 2
-_MOST_PROCESSES = 3
+_JOB_MODULE = "invenio_oaiserver.standalone.import_process"
+_MOST_PROCESSES = 3  # for sources, and as many for jobs
 _PAUSE_SECONDS = 60  # after a process has failed, as it may not have got as far as to note that
 
 
+class _Key(NamedTuple):
+    is_job: bool
+    name: str  # a job's id, or a source's name
+
+
 class Scheduler:
-    """Runs each source in a process of its own, so that it slows neither requests nor jobs.
+    """Runs each import in a process of its own, so that it slows neither requests nor jobs.
 
     A host app cannot be started anew from here, so its sources run in this class's thread.
     """
 
     def __init__(self, state: OAIServerState) -> None:
         self._state = state
-        self._processes: dict[str, subprocess.Popen[bytes]] = {}
-        self._paused_until: dict[str, float] = {}
+        self._processes: dict[_Key, subprocess.Popen[bytes]] = {}
+        self._paused_until: dict[_Key, float] = {}
 
     def start(self) -> None:
         """Watch the schedule until this process exits, which also ends the runs."""
@@ -51,28 +61,38 @@ class Scheduler:
 
     def _start_due(self) -> None:
         if (home := self._state.app.extensions.get(STANDALONE)) is None:
-            if scheduled_sources.has_work():
+            if scheduled_sources.has_work(self._state.backend):
                 scheduled_sources.run_due(self._state.backend)
             return
-        self._forget_ended()
-        command = [sys.executable, "-P", "-m", "invenio_oaiserver", "sources", "run", "--due"]
-        for name in due_sources():
-            is_idle = name not in self._processes and name not in self._paused_until
-            if is_idle and len(self._processes) < _MOST_PROCESSES:
-                self._processes[name] = subprocess.Popen(
-                    [*command, name, "--home", home],
+        due = self._due(home)
+        self._forget_ended(due)
+        for key, arguments in due.items():
+            is_idle = key not in self._processes and key not in self._paused_until
+            alike = sum(other.is_job == key.is_job for other in self._processes)
+            if is_idle and alike < _MOST_PROCESSES:
+                self._processes[key] = subprocess.Popen(
+                    [sys.executable, "-P", "-m", *arguments],
                     stdin=subprocess.DEVNULL,
                     env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
                 )
 
-    def _forget_ended(self) -> None:
+    def _due(self, home: Path) -> dict[_Key, list[str]]:
+        """What should start now, each with the module that runs it and its arguments."""
+        jobs = JobFolders(self._state.repository).waiting()
+        run_due = ["invenio_oaiserver", "sources", "run", "--home", str(home), "--due"]
+        return {
+            **{_Key(True, job.id): [_JOB_MODULE, str(home), job.id] for job in jobs},
+            **{_Key(False, name): [*run_due, name] for name in due_sources()},
+        }
+
+    def _forget_ended(self, due: Collection[_Key]) -> None:
         now = time.monotonic()
-        self._paused_until = {name: end for name, end in self._paused_until.items() if end > now}
-        for name, process in list(self._processes.items()):
+        self._paused_until = {key: end for key, end in self._paused_until.items() if end > now}
+        for key, process in list(self._processes.items()):
             if process.poll() is not None:
-                del self._processes[name]
-                if process.returncode and name in due_sources():
-                    self._paused_until[name] = now + _PAUSE_SECONDS
+                del self._processes[key]
+                if process.returncode and key in due:
+                    self._paused_until[key] = now + _PAUSE_SECONDS
 
     def _end_runs(self) -> None:
         for process in list(self._processes.values()):

@@ -14,3 +14,19 @@ def manage():
         return Visitor(site.app)
 
     return add
+
+
+@pytest.fixture
+def importing(make_site, manage, tmp_path):
+    """Make a site whose admin may import; give it, and its manager."""
+
+    def make(kind="sqlite", **config):
+        site = make_site(
+            kind,
+            OAISERVER_ADMIN_CHANGES_RECORDS=True,
+            OAISERVER_UPLOAD_FOLDER=str(tmp_path / "uploads"),
+            **config,
+        )
+        return site, manage(site)
+
+    return make

@@ -84,3 +84,25 @@ def test_reconciler_that_does_not_run_shows(make_site, manage):
     assert manager.get("/admin/oaiset/").texts("//tbody//td[3]") == ["1"]
     site.upkeep()
     assert "Needs attention" not in manager.get("/admin/").text
+
+
+def test_empty_repository_says_what_to_do_next(importing):
+    site, manager = importing()
+    assert manager.get("/admin/").follow("Import a file").url == "/admin/import/"
+    site.config["OAISERVER_ADMIN_CHANGES_RECORDS"] = False
+    assert "Publish records in your app" in manager.get("/admin/").text
+    site.save("a")
+    assert not manager.get("/admin/").texts("//*[@id='first-run']")
+
+
+def test_overview_warns_of_each_setting_until_it_is_set(sqlite_site, manage):
+    manager = manage(sqlite_site)
+    settings = {
+        "OAISERVER_REPOSITORY_NAME": "Harbour Museum",
+        "OAISERVER_ADMIN_EMAILS": ["archive@museum.example"],
+        "OAISERVER_BASE_URL": "https://museum.example/oai2d",
+    }
+    for name in list(settings):
+        assert manager.get("/admin/").texts("//*[@id='unset']//li/code") == list(settings)
+        sqlite_site.config[name] = settings.pop(name)
+    assert not manager.get("/admin/").texts("//*[@id='unset']")

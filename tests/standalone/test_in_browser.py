@@ -1,13 +1,12 @@
 """The standalone server's pages in Chromium."""
 
-import shutil
 from importlib.resources import files
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from lxml import etree
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.support.browser import check, press, type_in
 from tests.support.data import shared_file
 from tests.support.site import PREFIX
 from tests.support.standalone import Home, http_harvester, serve_command, serving
@@ -17,8 +16,6 @@ OAISERVER_ADMIN_PASSWORD = "open sesame"
 OAISERVER_EXTRA_FORMATS = ["mods"]
 OAISERVER_PAGE_SIZE = 20
 """
-PHONE, DESK = {"width": 320, "height": 640}, {"width": 1200, "height": 800}
-PATIENCE_MS = 60_000
 SCRIPTS = {"Hebrew": "rtl", "Arabic": "rtl", "Han": "ltr", "Hangul": "ltr"}
 DIRECTIONS = """script => [...document.querySelectorAll("dd > div[dir], dd bdi")]
     .filter(e => new RegExp(`^\\\\P{L}*\\\\p{Script=${script}}`, "u").test(e.textContent))
@@ -31,63 +28,6 @@ def endpoint(tmp_path_factory):
     home.run("import", shared_file("marc/bib/loc-multiscript.xml"), "--set", "books:world")
     with serving(serve_command(home.folder)) as url:
         yield url
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or pytest.skip("needs chromium")
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture
-def page(browser, endpoint):
-    """A page that must log no error, such as a breach of the CSP, and ask no other host."""
-    address, faults = endpoint.removesuffix("oai2d"), []
-    with browser.new_context(base_url=address, viewport=DESK) as context:
-        context.set_default_timeout(PATIENCE_MS)
-        page = context.new_page()
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("request", lambda sent: sent.url.startswith(address) or faults.append(sent.url))
-        yield page
-    assert not faults
-
-
-def check(page, heading):
-    """Wait for a page, which must pass axe-core and fit a phone."""
-    expect(page.locator("h1")).to_contain_text(heading)
-    page.wait_for_load_state()
-    # To preload, axe-core would fetch the stylesheet again, from a script.
-    results = Axe().run(page, options={"preload": False, "resultTypes": ["violations"]})
-    assert not results.violations_count, results.generate_report()
-    page.set_viewport_size(PHONE)
-    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
-    page.set_viewport_size(DESK)
-
-
-def tab_to(page, role, name):
-    target = page.get_by_role(role, name=name, exact=True).first
-    target.wait_for()
-    for _ in range(60):
-        if target.evaluate("element => element === document.activeElement"):
-            assert target.evaluate("element => getComputedStyle(element).outlineStyle") == "solid"
-            return
-        page.keyboard.press("Tab")
-    pytest.fail(f"The keyboard does not reach {name!r}")
-
-
-def press(page, role, name):
-    tab_to(page, role, name)
-    with page.expect_navigation():
-        page.keyboard.press("Enter")
-
-
-def type_in(page, name, text):
-    tab_to(page, "textbox", name)
-    page.keyboard.press("Control+A")
-    page.keyboard.type(text)
 
 
 def test_manager_makes_harvests_edits_and_deletes_a_set_by_keyboard(page, endpoint):
@@ -156,7 +96,7 @@ def test_reader_browses_records_in_several_scripts_by_keyboard(page):
     check(page, "Records in books")
     found = {script: {*page.evaluate(DIRECTIONS, script)} for script in SCRIPTS}
     press(page, "link", "Next page")
-    expect(page.locator("main")).to_contain_text("Records 21–")
+    expect(page.locator("main")).to_contain_text("Records 26–")
     found = {script: {*seen, *page.evaluate(DIRECTIONS, script)} for script, seen in found.items()}
     assert found == {script: {direction} for script, direction in SCRIPTS.items()}
 
