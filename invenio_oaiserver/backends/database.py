@@ -42,16 +42,11 @@ class DatabaseBackend(Backend):
     def items(
         self, selection: Selection, view: View, after: Position | None, size: int
     ) -> Iterator[list[Item]]:
-        while True:
-            match after or read.START:
-                case (int(stamp), int(item_id)):
-                    batch = read.page(selection, view, (stamp, item_id), size)
-                case _:
-                    raise PositionError
-            yield batch
-            if len(batch) < size:
-                return
-            after = batch[-1].position
+        match after or read.START:
+            case (int(stamp), int(item_id)):
+                yield from read.batches(selection, view, (stamp, item_id), size)
+            case _:
+                raise PositionError
 
     def count(self, selection: Selection, view: View) -> int:
         return read.count(selection, view)

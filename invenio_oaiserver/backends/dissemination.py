@@ -7,7 +7,7 @@ import logging
 from collections.abc import Iterable, Iterator, Sequence
 from uuid import UUID
 
-from ..core.items import Document, ExposedRecord, Item
+from ..core.items import DOCUMENTS_AT_ONCE, Document, ExposedRecord, Item
 from ..errors import UnavailableError
 from ..formats.base import Attachment, Format
 from ..ledger import links, read
@@ -36,7 +36,7 @@ def servable(backend: Backend, items: Sequence[Item], each: Format) -> Iterable[
         for item in outdated(backend, [item for item in items if item.metadata], each.embeds):
             item.metadata = None
     unrendered = [item for item in items if item.metadata is None and not item.deleted]
-    return _rendered(backend, items, backend.sources(unrendered), each) if unrendered else items
+    return _rendered(backend, items, unrendered, each) if unrendered else items
 
 
 def add_about(backend: Backend, items: Sequence[Item], each: Format) -> None:
@@ -96,10 +96,15 @@ def _last_content(backend: Backend, deleted: Sequence[Item]) -> dict[str, Docume
 
 
 def _rendered(
-    backend: Backend, items: Sequence[Item], records: dict[str, ExposedRecord], each: Format
+    backend: Backend, items: Sequence[Item], unrendered: Sequence[Item], each: Format
 ) -> Iterator[Item]:
+    """Records are loaded in parts, as the page may be full before the last."""
+    done, records = 0, dict[str, ExposedRecord]()
     for item in items:
         if item.metadata is None and not item.deleted:
+            if done % DOCUMENTS_AT_ONCE == 0:
+                records = backend.sources(unrendered[done : done + DOCUMENTS_AT_ONCE])
+            done += 1
             record = records.get(item.identifier)
             if record is None or not (metadata := render(backend, record, each)):
                 continue

@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
 
-from ..core.items import Identity, Item, Position, Selection, SetInfo, Stamp
+from ..core.items import PAGE_BYTES, Identity, Item, Position, Selection, SetInfo, Stamp
 from ..formats.base import Format
 from ..ledger.lock import clock, response_date
 from ..ledger.read import LIVE_HEADERS, View
@@ -75,14 +74,15 @@ class BackendItemStore:
         after: Position | None,
         limit: int,
     ) -> list[Item]:
-        backend, items = self._backend, list[Item]()
+        backend, items, room = self._backend, list[Item](), PAGE_BYTES
         with anonymously():
             for batch in backend.items(selection, self._view(each, bodies), after, limit):
-                items += islice(
-                    servable(backend, batch, each) if each else batch, limit - len(items)
-                )
-                if len(items) == limit:
-                    break
+                for item in servable(backend, batch, each) if each else batch:
+                    items.append(item)
+                    if bodies and item.metadata:
+                        room -= len(item.metadata)
+                    if len(items) == limit or (room < 0 and len(items) > 1):
+                        return items
         return items
 
     def count(self, selection: Selection, each: Format | None) -> int:

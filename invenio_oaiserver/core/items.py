@@ -14,6 +14,12 @@ Stamp = int
 Position = Sequence[int | str]
 """Where a list goes on. Only the back end that made it can interpret it."""
 
+PAGE_BYTES = 16_000_000
+"""A page ends before the item that would take its metadata past this size."""
+
+DOCUMENTS_AT_ONCE = 128
+"""How many records a page loads at a time to render them. Their size is not known beforehand."""
+
 
 @dataclass(frozen=True, slots=True)
 class ExposedRecord:

@@ -9,9 +9,9 @@ from uuid import UUID
 
 import sqlalchemy as sa
 
-from ..core.items import Document, Item, Selection, Stamp
+from ..core.items import PAGE_BYTES, Document, Item, Selection, Stamp
 from ..core.packing import MAGIC, unpack_or_none
-from .sql import CHUNK, execute, page_rows, rows_in
+from .sql import CHUNK, execute, is_sqlite, page_rows, rows_in
 from .tables import DEPARTED, UNSERVED, RenditionStatus, item, member, rendition
 
 START = (-(2**62), 0)
@@ -45,10 +45,23 @@ LIVE_HEADERS = View("", None, bodies=False, deletions=False, departures=False)
 """The live items, in no format."""
 
 
-def page(selection: Selection, view: View, after: tuple[int, int], limit: int) -> list[Item]:
-    """The next items of a selection, by datestamp."""
-    query = _page_query(view, in_set=selection.set_spec is not None)
-    return _items(page_rows(query, {**_bounds(selection, after), "limit": limit}))
+def batches(
+    selection: Selection, view: View, after: tuple[int, int], limit: int
+) -> Iterator[list[Item]]:
+    """The next items of a selection, by datestamp. Only the last batch can be empty.
+
+    A batch has ``limit`` items, or ends with the one that takes it past ``PAGE_BYTES``.
+    """
+    is_weighed = view.bodies and view.fingerprint is not None and not is_sqlite()
+    query = _page_query(view, selection.set_spec is not None, is_weighed)
+    while True:
+        with page_rows(query, {**_bounds(selection, after), "limit": limit}) as rows:
+            batch, is_cut = _items(rows, PAGE_BYTES)
+        if len(batch) < limit and not is_cut:
+            yield batch
+            return
+        after = (batch[-1].stamp, batch[-1].ledger_id)
+        yield batch
 
 
 def count(selection: Selection, view: View) -> int:
@@ -74,7 +87,7 @@ def get_many(identifiers: Iterable[str], view: View) -> list[Item]:
     """Like ``get``, for any number of identifiers. The result is in no order."""
     query = _as_items(sa.select().select_from(item), view, in_set=False)
     shown = query if view.deletions else query.where(~item.c.deleted)
-    return _items(rows_in(shown, item.c.identifier, identifiers))
+    return _items(rows_in(shown, item.c.identifier, identifiers))[0]
 
 
 def earliest(departures: bool) -> Stamp | None:
@@ -94,7 +107,7 @@ def remains(identifiers: Iterable[str]) -> dict[str, Document]:
 
 def members(spec: str, after: tuple[int, int]) -> list[Item]:
     """The next live items of a set."""
-    return page(Selection("", spec), LIVE_HEADERS, after, CHUNK)
+    return next(batches(Selection("", spec), LIVE_HEADERS, after, CHUNK))
 
 
 def live_records(stale_for: Mapping[str, str] | None = None) -> Iterator[list[UUID]]:
@@ -124,14 +137,21 @@ def usable_renditions(item_ids: Iterable[int]) -> set[tuple[int, str, str]]:
     return {(row[0], row[1], row[2]) for row in rows_in(_USABLE, rendition.c.item_id, item_ids)}
 
 
-def _items(rows: Iterable[Sequence[Any]]) -> list[Item]:
-    """The items in the rows of ``_as_items``. A damaged rendition counts as not stored."""
-    items = list(starmap(Item, rows))
+def _items(rows: Iterable[Sequence[Any]], room: int = 2**62) -> tuple[list[Item], bool]:
+    """The items in the rows of ``_as_items``, and whether they end by filling ``room`` bytes.
+
+    A damaged rendition counts as not stored.
+    """
+    items = []
     first = MAGIC[0]  # XML never starts with it, and one byte is the quickest to compare
-    for each in items:
-        if (body := each.metadata) and body[0] == first:
-            each.metadata = unpack_or_none(body)
-    return items
+    for each in starmap(Item, rows):
+        items.append(each)
+        if body := each.metadata:
+            if body[0] == first:
+                each.metadata = body = unpack_or_none(body)
+            if body and (room := room - len(body)) < 0:
+                return items, True
+    return items, False
 
 
 def _bounds(selection: Selection, after: tuple[int, int]) -> dict[str, Any]:
@@ -166,8 +186,15 @@ def _range(view: View, in_set: bool, with_items: bool = False) -> sa.Select[Any]
 
 
 @lru_cache(maxsize=256)  # building it takes a third as long as running it
-def _page_query(view: View, in_set: bool) -> sa.Select[Any]:
+def _page_query(view: View, in_set: bool, is_weighed: bool) -> sa.Select[Any]:
     query = _as_items(_range(view, in_set, with_items=True), view, in_set)
+    if is_weighed:  # PostgreSQL sends all rows at once, so those past a page's size get no body
+        *header, body = query.selected_columns
+        before = sa.func.sum(sa.func.octet_length(body)).over(
+            order_by=_order(in_set), rows=(None, -1)
+        )
+        fits = sa.func.coalesce(before, 0) <= PAGE_BYTES
+        query = query.with_only_columns(*header, sa.case((fits, body)))
     if view.knows_outcomes:
         last = RenditionStatus.LOST if view.deletions else RenditionStatus.READY
         query = query.where(sa.func.coalesce(rendition.c.outcome, 0) <= last.value)

@@ -1,7 +1,7 @@
 """Running statements in the current session."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import lru_cache
 from itertools import islice
@@ -123,12 +123,16 @@ def rows_by_index(query: sa.Select[Any], values: Mapping[str, Any]) -> Sequence[
     return current.execute(_allowing_sort_again(query), values).all()
 
 
-def page_rows(query: sa.Select[Any], values: Mapping[str, Any]) -> Sequence[Sequence[Any]]:
-    """As ``rows_by_index``, and quicker, for a constant query with no ``IN`` list."""
+def page_rows(
+    query: sa.Select[Any], values: Mapping[str, Any]
+) -> AbstractContextManager[Iterable[Sequence[Any]]]:
+    """As ``rows_by_index``, and quicker, for a constant query with no ``IN`` list.
+
+    SQLite reads only the rows that are taken from it within the block.
+    """
     if (current := connection()).dialect.name != "sqlite":
-        return rows_by_index(query, values)
-    with closing(open_cursor(current, query, values)) as cursor:
-        return cursor.fetchall()
+        return nullcontext(rows_by_index(query, values))
+    return closing(open_cursor(current, query, values))
 
 
 @lru_cache(maxsize=256)

@@ -8,7 +8,7 @@ from ..core.items import Identity, Item, Selection, SetInfo
 from ..core.syntax import set_order
 from ..errors import PositionError, ProtocolError
 from ..formats.base import Format
-from .pages import Page, list_page, page_after
+from .pages import Page, list_page, page_after, within_size
 from .store import ItemStore
 
 Arguments = Mapping[str, Any]
@@ -50,7 +50,10 @@ def list_items(store: ItemStore, arguments: Arguments) -> Page[list[Item]]:
         _require_sets(store, arguments)
         raise ProtocolError(("noRecordsMatch", "No record matches the request."))
     if bodies:
-        store.complete(page.items, each, bool(arguments.get("with_deleted_data")))
+        with_deleted_data = bool(arguments.get("with_deleted_data"))
+        store.complete(page.items, each, with_deleted_data)
+        if with_deleted_data or each.about or each.attachment:
+            return within_size(page)
     return page
 
 

@@ -1,9 +1,9 @@
 """Cutting a list into pages (section 3.5)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
-from ..core.items import Item, Position, Selection
+from ..core.items import PAGE_BYTES, Item, Position, Selection
 from ..formats.base import Format
 from ..resumption_token import Token
 from .store import ItemStore
@@ -39,10 +39,27 @@ def list_page(
     """The next page of a selection. One more item is read, to know whether more follow."""
     size = store.settings["PAGE_SIZE"]
     items = store.items(selection, each, bodies, token.position if token else None, size + 1)
+    if bodies and len(items) > 1 and _metadata_bytes(items) > PAGE_BYTES:
+        size = len(items) - 1
     if len(items) <= size:
         return page_after(token, items, size, 0, None)
     total = token.total if token else store.count(selection, each)
     return page_after(token, items, size, total, items[size - 1].position)
+
+
+def within_size(page: Page[list[Item]]) -> Page[list[Item]]:
+    """End a page sooner if what its items have gained, such as ``about``, makes it too large."""
+    room = PAGE_BYTES
+    for number, item in enumerate(page.items):
+        room -= len(item.metadata or b"") + sum(map(len, item.about))
+        if room < 0 and number:
+            items = page.items[:number]
+            return replace(page, items=items, per_page=number, position=items[-1].position)
+    return page
+
+
+def _metadata_bytes(items: list[Item]) -> int:
+    return sum([len(item.metadata) for item in items if item.metadata])
 
 
 def page_after(

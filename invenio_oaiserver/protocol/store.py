@@ -43,7 +43,8 @@ class ItemStore(Protocol):
     ) -> list[Item]:
         """The next items that are deleted or have a format; with no format, the next live items.
 
-        With ``bodies`` they have their metadata. Raises PositionError for an unusable ``after``.
+        With ``bodies`` they have their metadata, and end early with the item that takes it past
+        ``PAGE_BYTES``, though never with the first. Raises PositionError for an unusable ``after``.
         """
 
     def count(self, selection: Selection, each: Format | None) -> int:

@@ -12,11 +12,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from uuid import UUID
 
-from ...core.items import Item, Position, Selection
+from ...core.items import DOCUMENTS_AT_ONCE, Item, Position, Selection
 from ...core.syntax import is_within
 from ...ledger import outbox, read
 from ...ledger.read import View
-from ...ledger.sql import CHUNK
+from ...ledger.sql import CHUNK, chunks
 from .clauses import EVERYTHING, Query, all_of, any_of, written_after
 from .comparison import Compared, compare
 from .completeness import harvest_start, require_indexed, require_no_fewer
@@ -118,15 +118,17 @@ class ListRequest:
 
     def _ledger_part(self, size: int) -> Iterator[list[Item]]:
         position = self._position
-        while batch := read.page(self._selection, self._view, position.in_ledger, size):
-            position.pass_in_ledger(batch)
-            yield self._confirmed(batch)
-            if len(batch) < size:
-                return
+        for batch in read.batches(self._selection, self._view, position.in_ledger, size):
+            for part in chunks(batch, DOCUMENTS_AT_ONCE if self._needs_documents(batch) else size):
+                position.pass_in_ledger(part)
+                yield self._confirmed(part)
+
+    def _needs_documents(self, batch: list[Item]) -> bool:
+        return self._doubts_set or any(i.metadata is None and not i.deleted for i in batch)
 
     def _confirmed(self, batch: list[Item]) -> list[Item]:
         """The items as the index now has them. One with a new date is left to the second part."""
-        all_documents = self._doubts_set or any(i.metadata is None and not i.deleted for i in batch)
+        all_documents = self._needs_documents(batch)
         if not all_documents and is_unchanged(self._context, batch):
             return batch
         ids = [item.record_id for item in batch]
@@ -178,6 +180,7 @@ class ListRequest:
         tie = tie_breaker(self._index)
         if position.in_index and position.in_index[0] != tie:  # a new mapping: repeat that date
             position.in_index = (tie, position.in_index[1], "")
+        wanted, size = size, min(size, DOCUMENTS_AT_ONCE)
         while True:
             hits = self._unreconciled_hits(tie, position.in_index[1:], size)
             if position.start:
@@ -186,7 +189,8 @@ class ListRequest:
                 yield self._unreconciled_items(hits, tie)
             if len(hits) < size:
                 return
-            size = max(size, min(2 * size, CHUNK))  # the page is not full yet: many were left out
+            if (wanted := wanted - size) <= 0:  # the page is not full yet: many were left out
+                size = min(2 * size, CHUNK)
 
     def _unreconciled_scope(self) -> Query:
         """The query for the documents that the second part looks at, whatever their sets."""
