@@ -1,5 +1,6 @@
 """What is stored compressed comes back as it was, beside what is stored plain."""
 
+import json
 from concurrent.futures import ThreadPoolExecutor
 from hashlib import sha1, sha256
 from importlib.resources import files
@@ -9,6 +10,7 @@ import sqlalchemy as sa
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from invenio_db import db
+from invenio_records import Record as InvenioRecord
 from lxml import etree
 from pymarc import Field, Record, Subfield
 
@@ -42,7 +44,7 @@ def home(request, tmp_path):
 def run_sql(home, statement):
     with create_app(home.folder).app_context():
         result = db.session.execute(statement)
-        rows = result.all() if statement.is_select or statement.is_text else None
+        rows = result.all() if result.returns_rows else None
         db.session.commit()
         db.engine.dispose()
     return rows
@@ -87,3 +89,34 @@ def test_packed_plain_and_damaged_renditions_are_served_alike(home):
     assert all(home.record(f"book-{number}", "marc21") for number in range(3))
     home.run("sync")
     assert home.moved_since(stamps) == []
+
+
+def test_records_are_packed_in_sqlite_and_stay_records_to_invenio(tmp_path):
+    home, books = Home(tmp_path), b"".join(map(book, range(3)))
+    home.run("import", "-", input=books)
+    rows = run_sql(home, sa.text("SELECT json FROM records_metadata ORDER BY rowid"))
+    assert [stored[:4] for (stored,) in rows] == [MAGIC] * 3
+    plain = sa.text("UPDATE records_metadata SET json = :text WHERE rowid = 1 RETURNING 1")
+    assert run_sql(home, plain.bindparams(text=unpack(rows[0][0]).decode()))  # as 6.1.0 stored it
+    assert "3 unchanged" in home.run("import", "-", input=books).output
+    home.run("sets", "add", "tides", "--pattern", "title:tides")
+    assert len(home.names(set="tides")) == 3
+    with create_app(home.folder).app_context():
+        for model in InvenioRecord.model_cls.query.all():
+            record = InvenioRecord.get_record(model.id)
+            assert record["_oai"]["sets"] == ["tides"]
+            record["marc"]["fields"][1]["245"]["subfields"] = [{"a": "Ebb"}]
+            record.commit()
+        db.session.commit()
+        db.engine.dispose()
+    assert [each.title for each in home.harvest()] == ["Ebb"] * 3
+    rows = run_sql(home, sa.text("SELECT json FROM records_metadata"))
+    assert [stored[:4] for (stored,) in rows] == [MAGIC] * 3
+
+
+def test_host_app_in_the_same_process_keeps_plain_json(sqlite_site, tmp_path):
+    Home(tmp_path / "home").run("import", "-", input=book(0))
+    sqlite_site.save("long", description="tide " * 1000)
+    assert sqlite_site.run("import", "-", input=book(1)).exit_code == 0
+    stored = db.session.execute(sa.text("SELECT json FROM records_metadata")).scalars().all()
+    assert [type(json.loads(text)) for text in stored] == [dict, dict]
