@@ -17,6 +17,7 @@ from a2wsgi import WSGIMiddleware
 from ..ext import OAIServerState
 from ..views.http import MAX_REQUEST_BYTES, RETRY_AFTER_SECONDS
 from . import health
+from .whole_responses import WholeResponses
 
 logger = logging.getLogger(__name__)
 
@@ -41,10 +42,10 @@ class Gateway:
 
     def __init__(self, state: OAIServerState) -> None:
         self._state = state
-        # Each has its own threads, so that none waits for another. An unbounded queue takes a
-        # whole response at once; the admin's is bounded, as a download may not fit in memory.
-        self._public: Any = WSGIMiddleware(self._run_app, _THREADS, send_queue_size=0)
-        self._health: Any = WSGIMiddleware(self._run_app, 2, send_queue_size=0)
+        # Each has its own threads, so that none waits for another. The admin's responses stream,
+        # as a download may not fit in memory.
+        self._public = WholeResponses(self._run_app, _THREADS)
+        self._health = WholeResponses(self._run_app, 2)
         self._admin: Any = WSGIMiddleware(self._run_app, _THREADS)
         self.in_progress = 0
         """How many requests have arrived and are not yet answered."""

@@ -9,7 +9,6 @@ from typing import Any
 from urllib.parse import quote
 
 from flask import Flask, redirect, render_template, request, session, url_for
-from flask.sessions import SecureCookieSessionInterface
 from flask.typing import ResponseReturnValue
 from flask_login import LoginManager, UserMixin, current_user, login_user
 from wtforms import PasswordField
@@ -22,6 +21,7 @@ from ..views.http import MAX_REQUEST_BYTES
 from ..views.pages import Site
 from .attempts import TooManyAttemptsError, attempt
 from .clients import counted_as
+from .sessions import Sessions
 
 logger = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ class _LoginForm(Form):
     password = PasswordField("Password", [InputRequired("Give the password.")])
 
 
-class _Sessions(SecureCookieSessionInterface):
+class _Sessions(Sessions):
     def get_cookie_secure(self, app: Flask) -> bool:
         return request.is_secure
 

@@ -83,19 +83,6 @@ class RecordIndex(IndexClient):
                         hits[record_id] = self._hit(raw, millis, shown=score > 0)
         return hits
 
-    def are_shown_and_reconciled(self, record_ids: Collection[UUID], index: str, mark: int) -> bool:
-        """Whether an index shows all these records, and has written none after a sequence number.
-
-        Counting them takes the cluster two thirds of the time of ``fetch``.
-        """
-        wanted = [with_ids([*map(str, record_ids)]), {"term": {"_index": index}}, self.filter]
-        # As an exclusion, the range holds a few documents and not nearly all.
-        query = {"bool": {"filter": wanted, "must_not": {"range": {"_seq_no": {"gt": mark}}}}}
-        body = {"query": query, "size": 0, "track_total_hits": True}
-        # Each page has other ids, so the answers would only crowd the app's out of the cache.
-        reply = self.ask(self.client.search, body=body, request_cache=False, **self.copies(None))
-        return bool(reply) and reply["hits"]["total"]["value"] == len(record_ids)
-
     def by_date(self, query: Query, tie_breaker: str, after: Position, size: int) -> list[Hit]:
         """The next hits that the search class shows, by date. Hidden records are among them."""
         sort, hits, is_full = [_by(self._date), _by_key(tie_breaker)], list[Hit](), True
