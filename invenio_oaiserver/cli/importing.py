@@ -34,15 +34,27 @@ def import_(source: str | None, **given: Any) -> None:
 
 @click.command()
 @click.argument("identifiers", metavar="IDENTIFIER...", nargs=-1, required=True)
+@click.option(
+    "--erase", is_flag=True, help="Remove their content for good; undo cannot restore it."
+)
 @home_option
-def delete(identifiers: tuple[str, ...]) -> None:
+def delete(identifiers: tuple[str, ...], erase: bool) -> None:
     """Delete records, leaving deleted headers."""
     from ..imports.deletion import delete_records
+    from ..jobs.erasure import erase_records
+    from .import_report import TerminalReporter
 
     with writing() as backend:
-        deletion = delete_records(backend, dict.fromkeys(identifiers))
+        with TerminalReporter() as reporter:
+            remove = erase_records if erase else delete_records
+            deletion = remove(backend, [*dict.fromkeys(identifiers)], reporter)
         prefix = backend.repository.settings.text("ID_PREFIX")
-        click.echo(f"{deletion.deleted:,} deleted")
+        click.echo(f"{deletion.deleted:,} {'erased' if erase else 'deleted'}")
+        if erase and deletion.deleted:
+            click.echo(
+                "Backups still hold the content, and so do the files or endpoints that it came"
+                " from, and harvesters until they ask again."
+            )
     for identifier in deletion.unknown:
         hint = "" if ":" in identifier else f"; give it in full, as in {prefix}{identifier}"
         warn(f"{identifier}: no record has this identifier{hint}")

@@ -147,7 +147,7 @@ def _begin(
         number = (execute(sa.select(sa.func.max(_RUN.number))).scalar() or 0) + 1
         row = {"number": number, "kind": kind.value, "source": source, "subject": _text(subject)}
         row |= {"began": clock(), "slot": slot, "counts": {}, "undoes": undoes}
-        expired = not backend.repository.settings["HISTORY_DAYS"]
+        expired = kind is not RunKind.ERASE and not backend.repository.settings["HISTORY_DAYS"]
         execute(tables.run.insert().values(**row, has_changes=False, expired=expired))
     db.session.commit()
     return number

@@ -8,7 +8,7 @@ from ...core.datestamps import DAY
 from ...ledger.lock import clock, hold_import_lock
 from ...ledger.sql import CHUNK, execute
 from . import tables
-from .runs import find_runs, update_run
+from .runs import RunKind, find_runs, update_run
 
 _C = tables.run.c
 
@@ -18,7 +18,8 @@ def forget_old_runs(backend: Backend) -> None:
     if backend.app_models is not None or not tables.has_tables():
         return
     limit = max(0, clock() - int(backend.repository.settings["HISTORY_DAYS"] * DAY))
-    is_old = sa.func.coalesce(_C.ended, _C.began) < limit
+    # An erasure holds no content, and stays as the list of what must not come back.
+    is_old = (sa.func.coalesce(_C.ended, _C.began) < limit) & (_C.kind != RunKind.ERASE.value)
     undo = tables.run.alias().c
     is_being_undone = _C.number.in_(
         sa.select(undo.undoes).where(undo.undoes > 0, undo.ended.is_(None), ~undo.expired)
