@@ -65,7 +65,7 @@ COMMANDS = {
     "oaiserver": "--home --version",
     "oaiserver backup": "--home",
     "oaiserver check": "--all --for --json --set",
-    "oaiserver delete": "--home",
+    "oaiserver delete": "--erase --home",
     "oaiserver history": "--all --home",
     "oaiserver import": """--allow-deletions --dry-run --encoding --full --home --id-field
         --id-prefix --marc-flavour --set --strict

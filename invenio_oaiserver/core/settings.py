@@ -118,6 +118,10 @@ _RULES = {
     "HARVEST_LOG_DAYS": _Rule(
         "a whole number of days, or 0 for no log", lambda value: type(value) is int and value >= 0
     ),
+    "HISTORY_DAYS": _Rule(
+        "a number of days such as 30, or 0 to keep no earlier states",
+        lambda value: type(value) in (int, float) and 0 <= value < float("inf"),
+    ),
     "PROTOCOL_VERSION": _one_of("2.0"),
     "SET_DEPARTURES": _optional(_SWITCH),
     "UPLOAD_FOLDER": _optional(_TEXT),

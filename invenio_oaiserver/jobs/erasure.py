@@ -14,6 +14,7 @@ from ..imports.deletion import Deletion, delete_in_run, name_some
 from ..imports.history.erase import erase_copies, erase_links, note_erased
 from ..imports.history.journal import Journal, recording
 from ..imports.history.runs import RunKind
+from ..imports.job_folders import JobFolders
 from ..imports.options import Reporter
 from ..imports.ownership import DEFAULT_SOURCE, Owner
 from ..imports.record_rows import find_records
@@ -64,8 +65,10 @@ def _erase(backend: Backend, identifiers: Sequence[str], journal: Journal) -> No
         if back := [name for name, row in records.items() if row.document is not None]:
             raise OAIServerError(f"{back[0]} has just been imported again; run this command again.")
         note_erased(records, journal)
-        erase_copies(backend, records, headers)
+        holders = erase_copies(backend, records, headers)
         db.session.commit()
+        for message in JobFolders(backend.repository).erase(holders):
+            journal.say(message)
     # Jobs remove the records from a search index, and from the records that embed them.
     if not (obstacle := _finish_jobs(backend)):
         for some in chunks(identifiers):

@@ -23,10 +23,10 @@ _RUN, _RECORD, _MESSAGE = tables.run.c, tables.run_record.c, tables.run_message.
 
 def erase_copies(
     backend: Backend, records: Mapping[str, RecordRow], headers: Collection[ItemRow]
-) -> None:
+) -> set[str]:
     """Forget the earlier states, versions and last content of deleted records.
 
-    The caller holds the import lock, and commits.
+    Returns the sources that have held them. The caller holds the import lock, and commits.
     """
     identifiers = {*records, *(row.identifier for row in headers)}
     record_ids = {row.id for row in records.values()} | {UUID(bytes=h.record_key) for h in headers}
@@ -43,6 +43,7 @@ def erase_copies(
     erase_remains(headers)
     of_items = rendition.c.item_id.in_([row.id for row in headers])
     execute(rendition.update().where(of_items).values(body=None))
+    return holders
 
 
 def note_erased(records: Mapping[str, RecordRow], journal: Journal) -> None:
