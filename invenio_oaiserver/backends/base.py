@@ -69,6 +69,8 @@ class Change:
     generation: str | None = None  # of the catalog that gave it its `_oai.sets`
     renditions: Mapping[str, Rendition] = field(default_factory=dict)  # rendered by an import
     words: str | None = None  # for the word index, if an import has worked them out
+    digest: bytes | None = None  # of `after`, likewise
+    is_all_public: bool = False  # an import has found that `after` is its own public view
 
     @property
     def remains(self) -> Document | None:

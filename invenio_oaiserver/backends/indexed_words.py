@@ -10,7 +10,7 @@ from ..ledger.sql import chunks
 from ..ledger.state import read_state
 from ..ledger.word_search import WordQuery
 from ..repository import Repository
-from ..sets.words import query_words
+from ..sets.words import TOO_LONG, query_words
 
 IN_INDEX = "words"
 """Starts a position in the word index."""
@@ -29,7 +29,7 @@ def is_usable(repository: Repository) -> bool:
 def query_for(text: str) -> WordQuery:
     """The query for the entries that may have all the words of a text. It must have a word."""
     words = sorted(query_words(text), key=lambda word: (-len(word), word))
-    return WordQuery("OR", [WordQuery("AND", words[:_MOST_WORDS]), word_index.TOO_LONG])
+    return WordQuery("OR", [WordQuery("AND", words[:_MOST_WORDS]), TOO_LONG])
 
 
 def candidates(

@@ -3,7 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from uuid import UUID
 
 from ..core.items import Document, ExposedRecord, Stamp
@@ -107,8 +107,9 @@ class LedgerBatch:
                 # Keep the sets that come from a linked record which the index lacks for now.
                 kept = filter(self._addon.owns, row.sets.split()) if absent and row else ()
                 sets = sorted({*candidate.sets, *self._addon.sets_of(record), *kept})
+                renditions: dict[str, Rendition] = {}
                 entry = LiveItem(
-                    *(row, record.identifier, key, candidate.digest, sets, {}, its_links),
+                    *(row, record.identifier, key, candidate.digest, sets, renditions, its_links),
                     restamp=key in self._restamp,
                     record_stamp=candidate.record_stamp,
                 )
@@ -122,8 +123,9 @@ class LedgerBatch:
                     if its_links.wants:  # its datestamp also dates the embedded records
                         due = set(stored)
                 made = {} if record.linked else candidate.renditions
-                renditions = {p: made.get(p) or rendition_of(formats[p], record) for p in due}
-                self._entries[record.identifier] = replace(entry, renditions=renditions)
+                for prefix in due:
+                    renditions[prefix] = made.get(prefix) or rendition_of(formats[prefix], record)
+                self._entries[record.identifier] = entry
                 self._embedded[key] = embedded
 
     def withdraw(

@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from ..core.items import Document
 from ..core.packing import unpack
+from ..core.unparsed import as_json
 from ..ledger.lock import hold_lock
 from ..ledger.sql import CHUNK, connection, execute, execute_many, is_sqlite, rows_in
 from .packed_json import packs_json, stored_form
@@ -79,7 +80,7 @@ class RecordTable:
         new, changed = list[dict[str, Any]](), list[dict[str, Any]]()
         store = stored_form if packs_json(connection().dialect) else bytes.decode
         for row in rows:
-            dumped = None if row.document is None else store(orjson.dumps(row.document))
+            dumped = None if row.document is None else store(as_json(row.document))
             entry = {"record": row.id, "version_id": row.version, "text": dumped, "updated": now}
             (new if row.version == 1 else changed).append(entry)
         record_id = sa.bindparam("record", type_=self.table.c.id.type)

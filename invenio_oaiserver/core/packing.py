@@ -9,11 +9,15 @@ it is short or from an earlier release, needs no mark.
 """
 
 import threading
+from hashlib import sha1
 from importlib.resources import files
 
 from zstandard import ZstdCompressionDict, ZstdCompressor, ZstdDecompressor, ZstdError
 
-__all__ = ("MAGIC", "ZstdError", "pack", "pack_for_harvests", "unpack", "unpack_or_none")
+__all__ = (
+    *("MAGIC", "ZstdError", "checksum_of"),
+    *("pack", "pack_for_harvests", "unpack", "unpack_or_none"),
+)
 
 MAGIC = b"\x28\xb5\x2f\xfd"
 
@@ -51,6 +55,11 @@ def pack_for_harvests(xml: bytes) -> bytes:
         return xml
     packed = _codecs.pack_lightly(xml)
     return packed if 3 * len(packed) <= len(xml) else xml
+
+
+def checksum_of(xml: bytes) -> bytes:
+    """A hash of XML before it is packed, which tells whether harvesters would get other bytes."""
+    return sha1(xml, usedforsecurity=False).digest()
 
 
 def unpack(stored: bytes) -> bytes:

@@ -10,13 +10,15 @@ import orjson
 
 from .datestamps import datetime_to_datestamp
 from .items import Document
+from .unparsed import with_oai
 
 _BOOKKEEPING = ("_oai", "_created", "_updated")
 
 
 def _tag(document: Document | None) -> Mapping[str, Any]:
-    tag = document.get("_oai") if isinstance(document, Mapping) else None
-    return tag if isinstance(tag, Mapping) else {}
+    # Naming dict first spares the slow check for an abstract class.
+    tag = document.get("_oai") if isinstance(document, (dict, Mapping)) else None
+    return tag if isinstance(tag, (dict, Mapping)) else {}
 
 
 def tagged_id(document: Document | None) -> str | None:
@@ -43,7 +45,7 @@ def with_tags(document: Document, specs: Collection[str], before: Document | Non
         before is not None and has_tags(before, specs) and digest(before) == digest(document)
     )
     updated = _tag(before)["updated"] if unchanged else datetime_to_datestamp(datetime.now(UTC))
-    return {**document, "_oai": {**_tag(document), "sets": sorted(specs), "updated": updated}}
+    return with_oai(document, {**_tag(document), "sets": sorted(specs), "updated": updated})
 
 
 def content_of(document: Document, *ignored: str) -> dict[str, Any]:

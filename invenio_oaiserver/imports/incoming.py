@@ -49,7 +49,6 @@ class EventReader:
             elif isinstance(event, Skipped):
                 self.skip(event.message)
             elif update := self._update(event):
-                self._count_withheld(event)
                 if self.preview:
                     self.preview.see(event, update.identifier)
                 # Parsed documents are dropped while they are still in the processor's cache.
@@ -87,19 +86,16 @@ class EventReader:
         document, stated = incoming.document, sorted(sets)
         sets = {*sets, *filter(None, [self._set_spec])} - self._patterned
         if incoming.deleted:
+            self.summary.not_public += is_not_public(incoming)
             return Update(identifier, None, sorted(sets), incoming.identifier is not None)
         names = incoming.set_names if isinstance(incoming, MappedRow) else ()
         if names and stated and "_harvested" not in document:
             document = {**document, ROW_SETS_KEY: stated}
-        return Update(identifier, orjson.dumps(document), sorted(sets), set_names=names)
-
-    def _count_withheld(self, incoming: Incoming) -> None:
-        if incoming.deleted:
-            self.summary.not_public += is_not_public(incoming)
-            return
-        public, fields = self._privacy.public_and_count(incoming.document)
+        public, private_fields = self._privacy.public_and_count(document)
         self.summary.hidden += public is None
-        self.summary.private_fields += fields
+        self.summary.private_fields += private_fields
+        json, is_all_public = orjson.dumps(document), public is document
+        return Update(identifier, json, sorted(sets), set_names=names, is_all_public=is_all_public)
 
 
 def is_not_public(incoming: Incoming) -> bool:

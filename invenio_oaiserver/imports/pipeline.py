@@ -5,12 +5,13 @@ from collections import deque
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from ..backends.base import Backend
-from ..formats.registry import load_formats, without_host_code
+from ..formats.registry import without_host_code
+from ..ledger.state import read_state
 from ..ledger.tables import RenditionStatus
 from ..ledger.write import Rendition
-from ..privacy import privacy_of
 from ..repository import fingerprints
-from .render_process import Bodies, Renderer, render_all
+from .record_rows import Prepared
+from .render_process import Batch, Rendered, Renderer, Rendering
 from .store import Store
 from .update import Update
 
@@ -30,7 +31,7 @@ class Pipeline:
         repository = backend.repository
         is_ahead = repository.standalone and backend.renders_on_save
         self._settings = without_host_code(repository.settings.values)
-        self._formats = list(load_formats(self._settings).values()) if is_ahead else []
+        self._rendering = Rendering(self._settings) if is_ahead else None
         self._rendered = 0
         self._renderers: list[Renderer] = []
         self._busy: deque[tuple[Renderer, Sequence[Update]]] = deque()
@@ -39,17 +40,21 @@ class Pipeline:
         """Have a chunk stored, by the next ``flush`` at the latest."""
         if not updates:
             return
-        records = [(u.identifier, u.json) for u in updates if u.json is not None]
+        if self._rendering is None:
+            self._write(updates, {})
+            return
+        batch = _batch_of(updates)
         if not self._renderers:
-            self._write(updates, self._render_here(records) if self._formats else {})
+            self._start_processes_after(len(batch.records))
+            self._write(updates, self._rendering.render_all(batch))
         elif len(self._busy) < len(self._renderers):
             idle = self._renderers[len(self._busy)]
-            idle.start(records)
+            idle.start(batch)
             self._busy.append((idle, updates))
         else:
             renderer, earlier = self._busy.popleft()
             made = renderer.result()
-            renderer.start(records)
+            renderer.start(batch)
             self._busy.append((renderer, updates))
             self._write(earlier, made)
 
@@ -68,27 +73,37 @@ class Pipeline:
         for renderer in self._renderers:
             renderer.close()
 
-    def _render_here(self, records: Sequence[tuple[str, bytes]]) -> dict[str, Bodies]:
-        self._rendered += len(records)
+    def _start_processes_after(self, count: int) -> None:
+        self._rendered += count
         if self._rendered >= _RECORDS_BEFORE_PROCESSES and (cores := os.cpu_count() or 1) > 1:
             for _ in range(min(cores, _MOST_PROCESSES)):
                 self._renderers.append(Renderer(self._settings))
-        privacy = privacy_of(self._settings)
-        return {name: render_all(self._formats, privacy, name, json) for name, json in records}
 
-    def _write(self, updates: Sequence[Update], made: Mapping[str, Bodies]) -> None:
+    def _write(self, updates: Sequence[Update], made: Mapping[str, Rendered]) -> None:
         current = fingerprints(self._backend.repository.formats())
-        renditions = {
-            identifier: {
-                prefix: Rendition(
-                    RenditionStatus.READY if body else RenditionStatus.ABSENT,
-                    fingerprint,
-                    body or None,
-                )
-                for (prefix, fingerprint), body in bodies.items()
-                if fingerprint and fingerprint == current.get(prefix)
-            }
-            for identifier, bodies in made.items()
+        prepared = {
+            update.identifier: Prepared(
+                _renditions(each, current), each.words, each.digest, update.is_all_public
+            )
+            for update in updates
+            if (each := made.get(update.identifier))
         }
-        for identifier, reason in self._store.write(updates, renditions).items():
+        for identifier, reason in self._store.write(updates, prepared).items():
             self._refuse(identifier, reason)
+
+
+def _batch_of(updates: Sequence[Update]) -> Batch:
+    records = [(u.identifier, u.json, u.is_all_public) for u in updates if u.json is not None]
+    noted = read_state().harvested or {}
+    return Batch(records, tuple((prefix, entry[0], entry[1]) for prefix, entry in noted.items()))
+
+
+def _renditions(made: Rendered, current: Mapping[str, str]) -> dict[str, Rendition]:
+    """Those of a record's formats that the repository has with the same fingerprint."""
+    renditions = {}
+    for (prefix, fingerprint), body in made.bodies.items():
+        if fingerprint and fingerprint == current.get(prefix):
+            status = RenditionStatus.READY if body else RenditionStatus.ABSENT
+            packed, checksum = body or (None, None)
+            renditions[prefix] = Rendition(status, fingerprint, packed, checksum=checksum)
+    return renditions

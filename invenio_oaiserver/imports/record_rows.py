@@ -5,7 +5,7 @@ import time
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
 import sqlalchemy as sa
@@ -21,10 +21,17 @@ from ..ledger.sql import execute_many, rows_in
 from ..ledger.write import Rendition, find_rows
 from ..provider import OAIIDProvider
 
-Renditions = Mapping[str, Mapping[str, Rendition]]
-"""Renditions that were made before the records are saved, by identifier and prefix."""
-
 _PIDS: sa.Table = PersistentIdentifier.__table__
+_USUAL_TAGS = frozenset(("id", "sets", "updated"))
+
+
+class Prepared(NamedTuple):
+    """What was worked out from a record's content before the lock was taken."""
+
+    renditions: Mapping[str, Rendition]
+    words: str
+    digest: bytes  # with nothing in its `_oai` but the usual keys
+    is_all_public: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +71,7 @@ def find_records(
     return {name: stored[record_id] for name, record_id in ids.items() if record_id in stored}
 
 
-def save_in_bulk(backend: Backend, edits: Sequence[Edit], renditions: Renditions) -> None:
+def save_in_bulk(backend: Backend, edits: Sequence[Edit], prepared: Mapping[str, Prepared]) -> None:
     """Save records without the ORM, as only a host app has listeners on them."""
     ids = [edit.record_id for edit in edits]
     after, generation = [edit.after for edit in edits], None
@@ -75,11 +82,25 @@ def save_in_bulk(backend: Backend, edits: Sequence[Edit], renditions: Renditions
     rows, changes = [], []
     for edit, record_id, new in zip(edits, ids, after, strict=True):
         rows.append(RecordRow(record_id, edit.row.version + 1 if edit.row else 1, new))
-        made = renditions.get(edit.identifier, {})
-        changes.append(Change(record_id, edit.before, new, generation=generation, renditions=made))
+        changes.append(_change(edit, new, generation, prepared.get(edit.identifier)))
     backend.records.save(rows)
     _register({edit.identifier: i for edit, i in zip(edits, ids, strict=True) if not edit.row})
     backend.commit_step(changes)
+
+
+def _change(
+    edit: Edit, after: Document | None, generation: str | None, made: Prepared | None
+) -> Change:
+    if made is None or after is None or not after["_oai"].keys() <= _USUAL_TAGS:
+        return Change(edit.record_id, edit.before, after, generation=generation)
+    return Change(
+        *(edit.record_id, edit.before, after),
+        generation=generation,
+        renditions=made.renditions,
+        words=made.words,
+        digest=made.digest,
+        is_all_public=made.is_all_public,
+    )
 
 
 def save_one_by_one(backend: Backend, edits: Sequence[Edit]) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """The one place where imports and deletions change records and sets."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from uuid import uuid4
 
@@ -21,7 +21,7 @@ from ..models import OAISet
 from .former_sets import former_sets
 from .history.journal import Entry, Journal, SetTexts
 from .ownership import Owner, describe_source, hand_over
-from .record_rows import Edit, Renditions, find_records, save_in_bulk, save_one_by_one
+from .record_rows import Edit, Prepared, find_records, save_in_bulk, save_one_by_one
 from .update import Update
 
 __all__ = ("Store", "find_records")
@@ -38,7 +38,7 @@ class Store:
         self._backend, self._owner, self._journal = backend, owner, journal
 
     def write(
-        self, updates: Sequence[Update], renditions: Renditions | None = None
+        self, updates: Sequence[Update], prepared: Mapping[str, Prepared] | None = None
     ) -> dict[str, str]:
         """Apply updates and commit. Return the reason for each one that is refused."""
         if not updates:
@@ -50,14 +50,17 @@ class Store:
         holders = (self._owner or Owner()).holders(identifiers)
         refused = self._held_by_others(found, holders)
         updates = [update for update in updates if update.identifier not in refused]
-        refused |= self.save(*self._plan(updates, found, holders), renditions)
+        refused |= self.save(*self._plan(updates, found, holders, prepared or ()), prepared)
         unknown = [u for u in updates if u.leaves_header and u.identifier not in found]
         _leave_headers(backend, unknown)
         db.session.commit()
         return refused
 
     def save(
-        self, edits: Sequence[Edit], entries: Sequence[Entry], renditions: Renditions | None = None
+        self,
+        edits: Sequence[Edit],
+        entries: Sequence[Entry],
+        prepared: Mapping[str, Prepared] | None = None,
     ) -> dict[str, str]:
         """Save records, their sources and their history. Return the reason for each refused one.
 
@@ -77,7 +80,7 @@ class Store:
         journal.note_records(entries, earlier)
         hand_over({e.identifier: e.source for e in entries if e.source != e.was_source})
         if backend.repository.standalone:  # last, as it takes the commit lock
-            save_in_bulk(backend, edits, renditions or {})
+            save_in_bulk(backend, edits, prepared or {})
         _note_formats(backend, [edit.after for edit in edits])
         return {name: f"the app refuses the record ({error})" for name, error in errors.items()}
 
@@ -118,7 +121,11 @@ class Store:
         }
 
     def _plan(
-        self, updates: Sequence[Update], found: Mapping[str, RecordRow], holders: Mapping[str, str]
+        self,
+        updates: Sequence[Update],
+        found: Mapping[str, RecordRow],
+        holders: Mapping[str, str],
+        prepared: Container[str],
     ) -> tuple[list[Edit], list[Entry]]:
         owner, edits, entries = self._owner, [], []
         deleted = {name: row for name, row in found.items() if row.document is None}
@@ -131,7 +138,8 @@ class Store:
                 update = replace(update, sets={*update.sets, *sets})
             before, version = (row.document, row.version) if row else (None, 0)
             if update.alters(before):
-                edits.append(edit := Edit(name, row, update.applied_to(before)))
+                after = update.applied_to(before, unparsed=name in prepared)
+                edits.append(edit := Edit(name, row, after))
                 was = (version, before is not None, holder)
                 now = (version + 1, edit.after is not None, source)
                 entries.append(Entry(edit.record_id, name, *was, *now, former_sets=sets))

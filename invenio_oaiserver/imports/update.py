@@ -8,6 +8,7 @@ import orjson
 from ..core.items import Document
 from ..core.syntax import is_within
 from ..core.tags import content_of, tagged_id, tagged_sets
+from ..core.unparsed import UnparsedDocument
 
 ROW_SETS_KEY = "_sets"
 """In a document: the sets that its row names."""
@@ -23,16 +24,21 @@ class Update:
     leaves_header: bool = False  # a deletion that is passed on even if we never had the record
     only_from: str | None = None  # with no `json`: it is not deleted, but taken out of this set
     set_names: Sequence[tuple[str, str]] = ()  # specs and names, for sets that have to be made
+    is_all_public: bool = False  # the document is known to be its own public view
 
-    def applied_to(self, before: Document | None) -> Document | None:
+    def applied_to(self, before: Document | None, unparsed: bool = False) -> Document | None:
         """Give the record's document afterwards.
 
         It keeps its sets, but for those that its row or its origin named and no longer does.
+        An ``unparsed`` document is no dict, and so is not for a host's code.
         """
         tag = {**((before or {}).get("_oai") or {}), "id": self.identifier}
         if self.json is not None:
             sets = {*tagged_sets(before)} - stated_sets(before) | {*self.sets}
-            return {**orjson.loads(self.json), "_oai": {**tag, "sets": sorted(sets)}}
+            tag["sets"] = sorted(sets)
+            if unparsed:
+                return UnparsedDocument(self.json, tag)
+            return {**orjson.loads(self.json), "_oai": tag}
         if before is None or self.only_from is None:
             return None
         kept = [spec for spec in tagged_sets(before) if not is_within(spec, self.only_from)]

@@ -11,6 +11,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
 from ..core.database import db
+from . import bulk
 from .pipeline import Pipeline
 from .sqlite_cursor import first_values, open_cursor
 
@@ -85,7 +86,9 @@ def execute(statement: sa.Executable, values: Any = None) -> sa.CursorResult[Any
 
 def execute_many(statement: sa.Executable, rows: Sequence[Mapping[str, Any]]) -> None:
     """Run a statement for each of some rows, which may be none."""
-    if rows:
+    if len(rows) >= bulk.FEWEST_ROWS and is_sqlite():
+        bulk.execute_by_column(connection(), statement, rows)
+    elif rows:
         execute(statement, rows)
 
 

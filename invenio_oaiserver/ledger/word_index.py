@@ -19,10 +19,7 @@ from .sql import CHUNK, connection, execute, execute_many, execute_soon, is_sqli
 from .tables import item
 from .word_tables import FTS, create_fts, entry
 
-# No text has these words, as a section sign is punctuation.
-COMPLETE = "§complete"
-TOO_LONG = "§long"
-"""A word of each record that has more words than an entry takes."""
+COMPLETE = "§complete"  # no text has this word, as a section sign is punctuation
 
 _EXISTS = "oaiserver.words"
 _MOST_RETIRED = 0.25  # of all entries

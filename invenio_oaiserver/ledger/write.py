@@ -3,14 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from hashlib import sha1
 from operator import itemgetter
 from typing import Any
 
 import sqlalchemy as sa
 
 from ..core.items import Document, Stamp
-from ..core.packing import pack_for_harvests
+from ..core.packing import checksum_of, pack_for_harvests
 from ..core.syntax import lineage
 from . import links
 from .links import Links
@@ -27,12 +26,7 @@ class Rendition:
     fingerprint: str
     body: bytes | None = None
     stored_later: bool = False  # made in the background, some time after the item was stamped
-    checksum: bytes | None = None  # of the XML, if `body` is what `to_store` made of it
-
-
-def to_store(xml: bytes) -> tuple[bytes, bytes]:
-    """The stored form of some XML, and its checksum. An import makes them in other processes."""
-    return pack_for_harvests(xml), _sha1(xml)
+    checksum: bytes | None = None  # of the XML, if `body` is already packed for harvests
 
 
 @dataclass(frozen=True, slots=True)
@@ -162,11 +156,7 @@ def _earlier_renditions(entries: Sequence[LiveItem]) -> _Earlier:
 def _checksum(made: Rendition) -> bytes | None:
     if made.outcome is not RenditionStatus.READY or not made.body:
         return None
-    return made.checksum or _sha1(made.body)
-
-
-def _sha1(xml: bytes) -> bytes:
-    return sha1(xml, usedforsecurity=False).digest()
+    return made.checksum or checksum_of(made.body)
 
 
 def _stored_body(made: Rendition) -> bytes | None:

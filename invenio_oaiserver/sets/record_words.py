@@ -7,10 +7,9 @@ from ..core.items import Document
 from ..crosswalks.documents import marc_in_json
 from ..crosswalks.dublin_core import stored
 from ..crosswalks.dublin_core.names import ELEMENTS
-from ..ledger.word_index import TOO_LONG
 from .patterns import analysis
 from .patterns.fields import takes_bare_terms
-from .words import text_words
+from .words import TOO_LONG, text_words
 
 _MOST_BYTES = 500_000  # PostgreSQL takes 1 MB for a record's words, with their lengths
 _CUT_AT = 255  # by `analysis.words`

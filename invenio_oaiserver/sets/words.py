@@ -14,6 +14,9 @@ import regex
 
 from .patterns import analysis
 
+TOO_LONG = "§long"
+"""A word of each record that has more words than the index takes. No text has it."""
+
 LONGEST_WORD = 48
 """Of a longer word, only so many characters count."""
 

@@ -6,14 +6,18 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import sqlalchemy as sa
+from invenio_db import db
 from lxml import etree
 
 from benchmarks.records import multiplied, small
 from invenio_oaiserver.backends import ledger_batch
+from invenio_oaiserver.backends.database import DatabaseBackend
 from invenio_oaiserver.backends.dissemination import render, view_of
 from invenio_oaiserver.core.items import Selection
 from invenio_oaiserver.imports import pipeline
 from invenio_oaiserver.imports.render_process import Renderer
+from invenio_oaiserver.ledger.write import find_rows
 from invenio_oaiserver.standalone.app import create_app
 from tests.support.data import shared_file
 from tests.support.programs import OAISERVER, eventually
@@ -116,6 +120,56 @@ def test_changed_records_are_rendered_ahead_too(tmp_path, renderers, under_lock)
     assert (len(renderers), under_lock) == (4, [])
     assert compare_stored_with_fresh(home) == {"oai_dc": 2100, "marc21": 2100}
     assert home.record("00002099").title == "Report 2099, second edition"
+
+
+def ledger_of(home):
+    """Each record as it is stored, and its item, without what depends on the time."""
+    app = create_app(home.folder)
+    with app.app_context():
+        backend = app.extensions["invenio-oaiserver"].backend
+        rows = backend.records.load(i for ids in backend.records.all_ids() for i in ids).values()
+        documents = {row.document["_oai"]["id"]: row.document for row in rows}
+        items = {
+            row.identifier: (row.sets, row.digest) for row in find_rows("identifier", documents)
+        }
+        query = "SELECT identifier, checksum FROM oaiserver_words JOIN oaiserver_item AS i"
+        words = dict(db.session.execute(sa.text(f"{query} ON i.id = item_id")).all())
+    for document in documents.values():
+        del document["_oai"]["updated"]
+    return {name: list(document.items()) for name, document in documents.items()}, items, words
+
+
+def test_work_done_ahead_gives_what_saving_alone_would(tmp_path, renderers, monkeypatch):
+    def record(number):
+        fields = ["=LDR  00000nam a2200000 i 4500", f"=001  {number}", f"=245  00$aPart {number}"]
+        fields += ["=541  0\\$aDonor"] * (number % 3 == 0) + ["=942  \\\\$n1"] * (number % 7 == 0)
+        return "\n".join([*fields, f"=650  \\0$a{'Tides' if number % 2 else 'Maps'}", "", ""])
+
+    def imported(folder):
+        (tmp_path / folder).mkdir()
+        home = Home(tmp_path / folder)
+        home.run("sets", "add", "tides", "--pattern", "subject:tides")
+        home.run("import", "-", "--set", "picks", input="".join(map(record, range(560))))
+        return ledger_of(home)
+
+    documents, items, words = ahead = imported("ahead")
+    assert (len(renderers), len(documents), len(items), len(words)) == (2, 560, 480, 480)
+    assert {sets for sets, _ in items.values()} == {"picks", "picks tides"}
+    monkeypatch.setattr(DatabaseBackend, "renders_on_save", False)
+    assert imported("alone") == ahead
+
+
+def test_the_format_that_records_came_in_is_rendered_ahead_once_known(tmp_path, under_lock):
+    record = (
+        '<mods xmlns="http://www.loc.gov/mods/v3"><titleInfo><title>Tides</title></titleInfo>'
+        "<recordInfo><recordIdentifier>{}</recordIdentifier></recordInfo></mods>"
+    )
+    home = Home(tmp_path)
+    for number in (1, 2):
+        under_lock.clear()
+        home.run("import", "-", input=record.format(number))
+    assert under_lock == []
+    assert compare_stored_with_fresh(home) == {"oai_dc": 2, "marc21": 2, "mods": 2}
 
 
 def test_small_or_unchanged_import_starts_no_process(tmp_path, renderers):

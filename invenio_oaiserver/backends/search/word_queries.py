@@ -11,9 +11,8 @@ from ...errors import PositionError
 from ...ledger import read
 from ...ledger.read import View
 from ...ledger.state import read_state
-from ...ledger.word_index import TOO_LONG
 from ...sets.patterns import analysis
-from ...sets.words import fold, query_words
+from ...sets.words import TOO_LONG, fold, query_words
 from . import public_matches
 from .clauses import EVERYTHING, Query, all_of, any_of
 from .comparison import compare
