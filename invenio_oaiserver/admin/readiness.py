@@ -26,7 +26,7 @@ SMALL = 1000
 
 _SECONDS_IN_REQUEST = 2.0
 _STALLED = 5 * 60 * SECOND
-_RECORDS = 20
+_RECORDS = 10  # each is tested again, or even rendered, for the page
 
 
 @dataclass(frozen=True, slots=True)

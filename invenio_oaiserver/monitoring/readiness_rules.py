@@ -8,7 +8,7 @@ from lxml import etree
 
 from ..backends.anonymity import anonymously
 from ..backends.base import Backend
-from ..backends.dissemination import add_about, servable, view_of
+from ..backends.dissemination import add_about, missing, render, servable, view_of
 from ..backends.item_store import BackendItemStore
 from ..conformance.aggregators import PROFILES
 from ..conformance.aggregators.choice import choose_format, choose_profile
@@ -94,19 +94,40 @@ def explain(
     backend: Backend, verdict: Verdict, rule: Rule, identifiers: Sequence[str]
 ) -> Iterator[tuple[str, bool, str]]:
     """Yield each identifier, whether its record still breaks a rule, and how or why not."""
-    store = BackendItemStore(backend)
-    each = store.formats().get(verdict.prefix or "")
+    each, items = (
+        backend.repository.formats().get(verdict.prefix or ""),
+        _live(backend, identifiers),
+    )
+    details = {}
+    if each and rule is PROFILES[verdict.profile].lacking_rule:
+        details = _lacks(backend, items, each)
+    elif each:
+        roots = _metadata(backend, items, each)
+        details = _lacks(backend, [item for item in items if item.identifier not in roots], each)
+        details |= {identifier: _breach(verdict, rule, root) for identifier, root in roots.items()}
     for identifier in identifiers:
-        item = store.get(identifier, each)
-        if item is None or each is None or item.deleted:
+        if (detail := details.get(identifier)) is None:
             yield identifier, False, "No longer served"
-        elif not item.metadata:
-            missing = "; ".join(store.missing(item, each)) or "the format"
-            yield identifier, True, f"it lacks {missing}"
         else:
-            store.complete([item], each, with_deleted_data=False)
-            detail = _breach(verdict, rule, _root(item))
             yield identifier, bool(detail), detail or "Mended since the check"
+
+
+def _live(backend: Backend, identifiers: Sequence[str]) -> list[Item]:
+    """The live items among some, in one query unless the back end serves more than the ledger."""
+    found = {item.identifier: item for item in read.get_many(identifiers, read.LIVE_HEADERS)}
+    items = (found.get(each) or BackendItemStore(backend).get(each) for each in identifiers)
+    return [item for item in items if item and not item.deleted]
+
+
+def _lacks(backend: Backend, items: Sequence[Item], each: Format) -> dict[str, str]:
+    """For each item, why it does not have a format; an empty text if it has."""
+    reasons = {}
+    with anonymously():
+        for identifier, record in backend.sources(items).items() if items else ():
+            lacks = "; ".join(missing(record, each))
+            has_format = not lacks and render(backend, record, each)
+            reasons[identifier] = "" if has_format else f"it lacks {lacks or 'the format'}"
+    return reasons
 
 
 def _breach(verdict: Verdict, rule: Rule, root: etree._Element) -> str:
