@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 
 import pytest
 from hypothesis import settings
@@ -30,6 +31,15 @@ _SLOW = (
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
+
+
+@pytest.fixture(autouse=True)
+def _no_late_harvest_log():
+    """Keep the thread of one test's log from writing, or warning, during the next test."""
+    yield
+    if module := sys.modules.get("invenio_oaiserver.monitoring.harvest_log"):
+        for log in list(module._logs):
+            log.discard()
 
 
 def pytest_configure(config):

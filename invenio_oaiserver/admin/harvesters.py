@@ -2,6 +2,7 @@
 
 import logging
 import time
+from dataclasses import dataclass
 from typing import Any
 
 from flask import current_app, request
@@ -15,7 +16,7 @@ from ..ext import OAIServerState
 from ..ledger.outbox import describe
 from ..monitoring import storage
 from ..monitoring.harvest_log import MAX_VISITS, oldest_kept
-from ..monitoring.harvesters import LogReader
+from ..monitoring.harvesters import DaySummary, LogReader
 from ..monitoring.visits import Harvester
 from ..proxies import EXTENSION
 from .page import AdminPage, route
@@ -26,6 +27,45 @@ _VISITS = 20
 _HARVESTERS = 10
 _CHART_DAYS = 90
 _UNDER_WAY = 10 * 60 * SECOND  # after its last request, an unfinished harvest may well go on
+
+
+@dataclass(frozen=True, slots=True)
+class Chart:
+    """Stacked bars of each day's visits, in SVG's terms. A day is 10 wide, and a visit 1 high."""
+
+    days: list[DaySummary]
+
+    def total(self, name: str) -> int:
+        return sum(getattr(day, name) for day in self.days)
+
+    @property
+    def width(self) -> int:
+        return 10 * len(self.days)
+
+    @property
+    def height(self) -> int:
+        return max(1, *(day.finished + day.unfinished + day.others for day in self.days))
+
+    @property
+    def outlines(self) -> dict[str, str]:
+        """For each kind of visit, from the bottom up, the path of all its bars."""
+        outlines, height = dict.fromkeys(("finished", "unfinished", "others"), ""), self.height
+        for number, day in enumerate(self.days):
+            bottom = height
+            for kind in outlines:
+                if count := getattr(day, kind):
+                    outlines[kind] += f"M{10 * number + 1} {bottom}h8v-{count}h-8z"
+                    bottom -= count
+        return outlines
+
+    @property
+    def figures(self) -> list[str]:
+        """The same in words, the latest day first."""
+        return [
+            f"{d.day}: {d.finished:,} finished, {d.unfinished:,} unfinished, {d.others:,} other"
+            for d in reversed(self.days)
+            if d.requests
+        ]
 
 
 class HarvestersPage(AdminPage):
@@ -61,7 +101,7 @@ def _read(state: OAIServerState) -> dict[str, Any]:
         return {
             "visits": log.visits((page - 1) * _VISITS, _VISITS + 1),
             "harvesters": log.harvesters((who_page - 1) * _HARVESTERS, _HARVESTERS + 1),
-            "days": log.days(now, _CHART_DAYS),
+            "chart": Chart(log.days(now, _CHART_DAYS)),
             "only": only,
             "page": page,
             "who_page": who_page,

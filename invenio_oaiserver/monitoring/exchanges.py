@@ -22,6 +22,7 @@ OTHER_VERB = "other"
 """Stands for a verb that is missing, illegal or unknown."""
 
 _MAX_QUERY_LENGTH = 8192
+_GIVEN_UP = "oaiserver.given_up"
 
 WsgiApp = Callable[[dict[str, Any], Any], Iterable[bytes]]
 
@@ -53,7 +54,7 @@ class Observer:
         self._last_problem = ""
 
     def __call__(self, environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
-        if not environ.get("PATH_INFO", "").endswith("/oai2d"):
+        if not _is_for_endpoint(environ):
             return self._app(environ, start_response)
         status, start = "500", time.perf_counter()
 
@@ -65,8 +66,15 @@ class Observer:
         try:
             return self._app(environ, note_status)
         finally:
-            if status != "404":  # another app's path, such as Invenio's /api/oai2d
+            # 404 is for another app's path, such as Invenio's /api/oai2d.
+            if status != "404" and _GIVEN_UP not in environ.get("asgi.scope", ()):
                 self._tell(environ, status, time.perf_counter() - start)
+
+    def note_given_up(self, environ: dict[str, Any], seconds: float) -> None:
+        """Count the 503 of an ASGI server that has stopped waiting, and no late answer."""
+        if _is_for_endpoint(environ):
+            environ["asgi.scope"][_GIVEN_UP] = True
+            self._tell(environ, "503", seconds)
 
     def _tell(self, environ: dict[str, Any], status: str, seconds: float) -> None:
         exchange = None
@@ -78,6 +86,10 @@ class Observer:
                 if (problem := describe(error)) != self._last_problem:
                     logger.warning("A request was answered, but not counted: %s", problem)
                 self._last_problem = problem
+
+
+def _is_for_endpoint(environ: dict[str, Any]) -> bool:
+    return str(environ.get("PATH_INFO", "")).endswith("/oai2d")
 
 
 def _exchange(environ: dict[str, Any], status: str, seconds: float) -> Exchange:

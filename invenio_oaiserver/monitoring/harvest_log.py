@@ -91,14 +91,18 @@ class HarvestLog:
                 room = MAX_QUEUED - len(self._queue)
                 self._queue.extendleft(taken[::-1][:room])
 
+    def discard(self) -> None:
+        """Give up the requests that have not been stored."""
+        with self._storing:
+            self._queue.clear()
+
     def _store_until_idle(self) -> None:
         failures = 0
         while True:
             time.sleep(_PAUSE_SECONDS)
             failures = 0 if self.flush() else failures + 1
             if failures >= _ATTEMPTS:
-                with self._storing:
-                    self._queue.clear()
+                self.discard()
             if not self._queue:
                 self._has_thread.release()
                 # A request may have come just now, and found the thread still there.
@@ -168,7 +172,9 @@ def _make_room(connection: sa.Connection) -> None:
 @atexit.register
 def _flush_all() -> None:
     for log in list(_logs):
-        if log._queue and not log._last_problem:
+        # A thread that keeps the lock waits for a database that hangs, and the exit must not.
+        if not log._last_problem and log._storing.acquire(timeout=_PAUSE_SECONDS):
+            log._storing.release()
             log.flush(is_last=True)
 
 

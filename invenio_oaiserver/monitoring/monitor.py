@@ -16,7 +16,7 @@ class Monitor:
 
     def __init__(self, app: Flask, db: Any) -> None:
         self._app, self._db = app, db
-        self._observer: Observer | None = None
+        self.observer: Observer | None = None
         self._database: sa.Engine | None = None
         self.log: HarvestLog | None = None
 
@@ -27,10 +27,10 @@ class Monitor:
 
     def listen(self, listener: Callable[[Exchange], None]) -> None:
         """Call a function after each request to the endpoint."""
-        if self._observer is None:
-            self._observer = Observer(self._app.wsgi_app)
-            self._app.wsgi_app = self._observer  # type: ignore[method-assign]
-        self._observer.listeners.append(listener)
+        if self.observer is None:
+            self.observer = Observer(self._app.wsgi_app)
+            self._app.wsgi_app = self.observer  # type: ignore[method-assign]
+        self.observer.listeners.append(listener)
 
     def _find_database(self) -> sa.Engine:
         if self._database is None:

@@ -22,6 +22,11 @@ _SUFFIX = "oaimonitor"
 _WAIT_SECONDS = 5
 _WRITER_KEY = FIRST_FREE_KEY + 200  # between the keys of `run_lock`
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+_WRITERS_PRAGMAS = (
+    "secure_delete = ON",  # a visit is gone after its time
+    "synchronous = OFF",
+    "journal_mode = TRUNCATE",  # no file comes and goes, which would upset a copy of the folder
+)
 
 _in_memory: WeakKeyDictionary[sa.Engine, sa.Engine] = WeakKeyDictionary()
 
@@ -75,11 +80,12 @@ def _on_sqlite(database: sa.Engine, writes: bool) -> Iterator[sa.Connection]:
         engine = known
     try:
         with engine.begin() as connection:
-            if not connection.exec_driver_sql("PRAGMA user_version").scalar():
+            is_new = not connection.exec_driver_sql("PRAGMA user_version").scalar()
+            for pragma in _WRITERS_PRAGMAS if writes or is_new else ():
+                connection.exec_driver_sql(f"PRAGMA {pragma}")
+            if is_new:
                 _create_tables(connection)
             if writes:
-                connection.exec_driver_sql("PRAGMA secure_delete = ON")  # gone after its time
-                connection.exec_driver_sql("PRAGMA synchronous = OFF")
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
     except sa.exc.DatabaseError as error:

@@ -8,15 +8,18 @@ The app refuses those unread, unless the admin has logged in.
 import asyncio
 import logging
 import sys
+import time
 from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
 from a2wsgi import WSGIMiddleware
+from a2wsgi.wsgi import Body, build_environ
 
 from ..ext import OAIServerState
 from ..views.http import MAX_REQUEST_BYTES, RETRY_AFTER_SECONDS
 from . import health
+from .clients import client_address
 from .whole_responses import WholeResponses
 
 logger = logging.getLogger(__name__)
@@ -85,6 +88,7 @@ class Gateway:
         is_health = path == health.PATH
         threads = self._health if is_health else self._public
         seconds = HEALTH_SECONDS if is_health else ANSWER_SECONDS
+        start = time.perf_counter()
         answering = asyncio.ensure_future(threads(scope, receive, pass_on))
         try:
             while not (await asyncio.wait([answering], timeout=seconds))[0] and not has_begun:
@@ -96,7 +100,16 @@ class Gateway:
         finally:
             answering.cancel()  # takes a waiting request off the queue; a thread cannot be stopped
         logger.error("Answering 503: the database or the search server gives no answer")
+        self._note_given_up(scope, receive, time.perf_counter() - start)
         await _send_text(send, 503, health.UNWELL if is_health else _NO_ANSWER)
+
+    def _note_given_up(self, scope: Any, receive: Any, seconds: float) -> None:
+        """Tell the metrics and the harvesters' log of a 503 that the app knows nothing of."""
+        if observer := self._state.monitor.observer:
+            environ: Any = build_environ(scope, Body(asyncio.get_running_loop(), receive))
+            peer, forwarded = (environ.get(n, "") for n in ("REMOTE_ADDR", "HTTP_X_FORWARDED_FOR"))
+            environ["REMOTE_ADDR"] = client_address(peer, forwarded)
+            observer.note_given_up(environ, seconds)
 
     async def _is_well(self) -> bool:
         def check() -> bool:

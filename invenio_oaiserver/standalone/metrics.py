@@ -69,7 +69,7 @@ def _is_direct_and_local() -> bool:
     return (
         environ.get("SERVER_PROTOCOL") != "HTTP/1.0"
         and _is_loopback(request.remote_addr or "")
-        and (host == "localhost" or _is_loopback(host))
+        and (host in ("localhost", "0.0.0.0", "::") or _is_loopback(host))
     )
 
 

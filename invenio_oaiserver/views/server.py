@@ -1,5 +1,7 @@
 """The OAI-PMH endpoint."""
 
+from contextlib import suppress
+
 from flask import Blueprint, Response, request
 from flask.blueprints import BlueprintSetupState
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, ServiceUnavailable
@@ -11,7 +13,7 @@ from ..jobs.storing import note_asked
 from ..ledger.lock import response_date
 from ..ledger.state import reading_state_once
 from ..monitoring.exchanges import ANSWER
-from ..protocol.answers import Answer, answer
+from ..protocol.answers import Answer, answer, echo
 from ..protocol.response_xml import to_xml
 from .browse import browse
 from .http import check_size, drop_empty_session, outage_as_503, xml_response
@@ -37,6 +39,8 @@ def response() -> Response:
             request.environ[ANSWER] = found
             return xml_response(to_xml(found, backend.repository.settings), request, status)
     except ServiceUnavailable as outage:  # not by the host's error page, which may be down too
+        with suppress(BadRequest, RequestEntityTooLarge, UnicodeError):
+            request.environ[ANSWER] = Answer(0, echo(request.values))  # to log what was asked
         headers = {"Retry-After": str(outage.retry_after)}
         return Response(f"{outage.description}\n", 503, headers, mimetype="text/plain")
 

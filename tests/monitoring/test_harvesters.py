@@ -104,12 +104,24 @@ def test_page_shows_who_came_for_what_and_how_it_ended(logged):
         " Answered 2 records idDoesNotExist",
     ]
     assert page.texts("//*[@class='figure']") == ["2", "2", "2", "10"]
-    assert page.texts("//svg/g/title")[-1].endswith("2 finished, 2 unfinished, 1 other")
     assert "kept for 30 days" in page.text
     assert "192.0.2.77" not in repr(stored())
     alone = page.follow("Whole/1")
     assert rows(alone, "who") == ["Whole/1 192.0.2.0/24 TIME TIME 1 0"]
     assert len(rows(alone)) == 1
+
+
+def test_chart_stacks_each_day_of_visits(logged):
+    noon = now() // DAY * DAY - 2 * DAY + 12 * HOUR
+    harvests = (page_request(1, noon, of, set=f"s{n}") for n, of in enumerate([1, 1, 3]))
+    store(logged.log, *harvests, replace(page_request(1, noon + DAY), verb="Identify"))
+    page = logged.admin.get(PAGE)
+    assert page.texts("//svg[@role='img']/@viewbox") == ["0 0 310 3"]  # 30 days ago, to today
+    assert page.texts("//svg/path/@d") == ["M281 3h8v-2h-8z", "M281 1h8v-1h-8z", "M291 3h8v-1h-8z"]
+    assert [line[12:] for line in page.texts("//*[@class='figures']/li")] == [
+        "0 finished, 0 unfinished, 1 other",
+        "2 finished, 1 unfinished, 0 other",
+    ]
 
 
 def test_errors_within_a_harvest_count_for_it(logged, monkeypatch):
@@ -123,11 +135,12 @@ def test_errors_within_a_harvest_count_for_it(logged, monkeypatch):
         patch.setattr(logged.state.backend, "items", fail)
         query = {"verb": "ListRecords", "resumptionToken": token}
         assert client_of(logged).get("/oai2d", query_string=query).status_code == 503
+        assert client_of(logged).post("/oai2d", data=query).status_code == 503
     while token:
         token = asker.ask("ListRecords", resumptionToken=token).token
     [row] = rows(logged.admin.get(PAGE))
     assert row.endswith(
-        "5 requests ListRecords in oai_dc Finished 5 records badResumptionToken HTTP 503"
+        "6 requests ListRecords in oai_dc Finished 5 records badResumptionToken HTTP 503, 2 times"
     )
 
 

@@ -1,6 +1,8 @@
 """``/metrics`` on the standalone server."""
 
+import asyncio
 import os
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -14,6 +16,7 @@ from invenio_oaiserver.core.database import db
 from invenio_oaiserver.errors import UnavailableError
 from invenio_oaiserver.monitoring import storage
 from invenio_oaiserver.monitoring.harvesters import LogReader
+from invenio_oaiserver.standalone import gateway
 from invenio_oaiserver.standalone.app import create_app
 from tests.support.standalone import Home, http_harvester, serve_command, serving
 
@@ -88,6 +91,43 @@ def test_outage_is_counted_and_can_be_scraped(tmp_path):
     assert app.test_client().get("/oai2d?verb=ListSets").status_code == 503
     found = scrape(app)
     assert (found["errors_total 503 ListSets"], found["database_up"]) == (1, 0)
+
+
+def test_request_that_the_server_gives_up_counts_once_and_as_503(tmp_path, monkeypatch):
+    Home(tmp_path)
+    app, sent, is_frozen, is_thawed = create_app(tmp_path), [], threading.Event(), threading.Event()
+    state = app.extensions["invenio-oaiserver"]
+    with app.app_context():
+        engine = db.engine
+    sa.event.listen(engine, "before_cursor_execute", lambda *_: is_frozen.set() or is_thawed.wait())
+    server = gateway.Gateway(state)
+
+    async def is_well():
+        return not is_frozen.is_set()
+
+    async def receive():
+        return {"type": "http.request"}
+
+    async def send(message):
+        sent.append(message)
+
+    monkeypatch.setattr(gateway, "ANSWER_SECONDS", 0.01)
+    monkeypatch.setattr(server, "_is_well", is_well)
+    scope = {"type": "http", "method": "GET", "http_version": "1.1", "root_path": ""}
+    scope |= {"path": "/oai2d", "query_string": b"verb=ListRecords&metadataPrefix=oai_dc"}
+    scope |= {"client": ("127.0.0.1", 1), "headers": [(b"x-forwarded-for", b"192.0.2.9")]}
+    try:
+        asyncio.run(server(scope, receive, send))
+    finally:
+        is_thawed.set()
+        server._public.executor.shutdown()
+    found = scrape(app)
+    assert sent[0]["status"] == 503
+    assert found["requests_total ListRecords"] == found["errors_total 503 ListRecords"] == 1
+    state.monitor.log.flush()
+    with storage.transaction(engine) as connection:
+        [visit] = LogReader(connection, 0, None).visits(0, 9)
+    assert (visit.network, visit.finished, visit.errors) == ("192.0.2.0/24", False, {"503": 1})
 
 
 def test_counters_that_cannot_be_written_fail_no_request(tmp_path, caplog):
