@@ -9,6 +9,7 @@ from uuid import UUID
 from celery import shared_task
 
 from .core.database import db
+from .imports.job_folders import JobFolders
 from .jobs import periodic, runner, scheduled_sources
 from .ledger import outbox
 from .proxies import current_oaiserver
@@ -53,6 +54,7 @@ def upkeep(full: bool = False) -> None:
         # The standalone server's worker starts a process for each source instead.
         if current_oaiserver.repository.standalone:
             return
+        JobFolders(current_oaiserver.repository).discard_old()
         if not scheduled_sources.has_work(current_oaiserver.backend):
             return
         if celery := current_oaiserver.dispatcher.celery:

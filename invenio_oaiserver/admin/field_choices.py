@@ -52,7 +52,8 @@ FIELDS = {
     "Grouping": {"set": "Set"},
 }
 
-LABELS = {name: label for group in FIELDS.values() for name, label in group.items()}
+# A table with no column that identifies a row can have its identifiers made from several cells.
+ADDED_FIELDS = {**FIELDS, "For a table": {"id": "Identifier, from cells"}}
 
 # Each is what follows the heading in `--split`. With none, the file's usual separators apply.
 SEPARATORS = {

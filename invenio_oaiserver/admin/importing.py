@@ -19,7 +19,7 @@ from ..imports.options import Upload
 from ..imports.source import Source
 from ..readers.inspection import inspect_file
 from . import job_start, upload
-from .field_choices import FIELDS, LABELS, SEPARATORS
+from .field_choices import ADDED_FIELDS, FIELDS, SEPARATORS
 from .import_report import Report, skipped_rows
 from .mapping_form import MappingForm, given_by
 from .page import GET_OR_POST, AdminPage, route
@@ -222,7 +222,7 @@ class ImportPage(AdminPage):
             error=error or for_the_form(job.inspection["fault"] or ""),
             namesake=None if job.is_update else next((n for n in alike if n in names), None),
             fields=FIELDS,
-            labels=LABELS,
+            added_fields=ADDED_FIELDS if form.columns else FIELDS,
             separators=SEPARATORS,
         )
 

@@ -12,7 +12,7 @@ from ..imports.job_folders import ImportJob
 from ..imports.source import Source, check_name
 from ..imports.sources import find_source
 from ..readers.file_context import ReadOptions
-from ..readers.mapping.options import IGNORE, mapping_of
+from ..readers.mapping.options import ID, IGNORE, mapping_of
 from ..readers.mapping.plan import Plan
 
 _TEXTS = ("set_spec", "id_prefix", "id_field", "marc_flavour")
@@ -104,7 +104,8 @@ class MappingForm:
         }
         given = {**self._job.given, **self.values, **{n: v or [""] for n, v in lists.items()}}
         if self.columns:
-            is_usual = self.id_position in (None, *self.unmapped.id_positions[:1])
+            is_made = any(field == ID.name and text for field, text in self.additions)
+            is_usual = is_made or self.id_position in (None, *self.unmapped.id_positions[:1])
             given["id_field"] = "" if is_usual else self.plan.headings[self.id_position or 0]
         self._check_name()
         source = Source(self.source).changed(given)

@@ -12,6 +12,7 @@ from ..core.database import db
 from ..core.syntax import is_within
 from ..core.xmltext import sanitize_unicode
 from ..ext import current_backend
+from ..imports.job_folders import JobFolders
 from ..ledger import outbox, statistics
 from ..models import OAISet
 from ..reports import set_contents
@@ -91,6 +92,7 @@ class OAISetModelView(ModelView):  # type: ignore[misc]
             "invenio_oaiserver/admin/overview.html",
             current_page="overview",
             status=read_status(current_backend()),
+            imports=JobFolders(current_backend().repository).jobs(),
             unset=list(unset_settings(current_backend().repository.settings)),
             changes=statistics.changes_per_day(_CHART_DAYS),
         )

@@ -11,7 +11,7 @@ from werkzeug.datastructures import FileStorage
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from ..ext import current_backend
-from ..imports.job_folders import ImportJob, JobFolders
+from ..imports.job_folders import INCOMING, ImportJob, JobFolders
 
 _MEGABYTE = 1024 * 1024
 _REST_OF_FORM = 64 * 1024
@@ -36,7 +36,7 @@ def read_request(folders: JobFolders) -> None:
     """Read the request's body, with its files written to the upload folder as they arrive."""
 
     def new_file(*_: Any, **__: Any) -> IO[bytes]:
-        return NamedTemporaryFile(dir=folders.make_root(), prefix="incoming-")
+        return NamedTemporaryFile(dir=folders.make_root(), prefix=INCOMING)
 
     request.max_content_length = size_limit() + _REST_OF_FORM
     # Werkzeug's hook. By default a file goes to /tmp, which may be small or in memory.

@@ -24,6 +24,7 @@ from flask import current_app
 from ..repository import Repository
 
 KEPT_DAYS = 7
+INCOMING = "incoming-"  # starts the name of a file that is still arriving
 
 _ID = re.compile(r"[0-9a-f]{24}")
 _LOCK_ATTEMPTS = 10  # `is_running` takes the lock for a moment
@@ -151,12 +152,12 @@ class JobFolders:
     def discard_old(self) -> None:
         """Delete what nobody has touched for a week, and so also uploads that were cut off."""
         for name in self._names():
-            path, job = self.root / name, self.find(name)
-            is_ours = _ID.fullmatch(name) or name.startswith("incoming-")
-            with suppress(FileNotFoundError):
-                is_old = path.stat().st_mtime < time.time() - KEPT_DAYS * 86400
-                if is_ours and is_old and not (job and job.is_pending):
-                    (shutil.rmtree if path.is_dir() else os.unlink)(path)
+            path, is_ours = self.root / name, _ID.fullmatch(name) or name.startswith(INCOMING)
+            with suppress(OSError):
+                if is_ours and path.stat().st_mtime < time.time() - KEPT_DAYS * 86400:
+                    job = self.find(name)
+                    if not (job and job.is_pending):
+                        (shutil.rmtree if path.is_dir() else os.unlink)(path)
 
     def erase(self, sources: Collection[str]) -> Iterator[str]:
         """Delete the uploads and reports of some sources, and yield messages for the operator."""
@@ -173,7 +174,10 @@ class JobFolders:
                     yield f"The upload {each.file_name!r} is being read, and may hold the record."
 
     def _names(self) -> list[str]:
-        return os.listdir(self.root) if self.root.is_dir() else []
+        try:
+            return os.listdir(self.root)
+        except OSError:  # not made yet, or another user's; the periodic task must go on
+            return []
 
     @contextmanager
     def _try_lock(self, job_id: str) -> Iterator[bool]:

@@ -130,10 +130,10 @@ def source_problems() -> list[str]:
             if state.error:
                 problems.append(f"The source {name!r} is running again after: {state.error}")
         elif state.unfinished:
-            problems.append(
-                f"The source {name!r} was interrupted in its run of {when}; finish it with"
-                f" `oaiserver sources run {name}`."
-            )
+            remedy = f"finish it with `oaiserver sources run {name}`"
+            if not state.source.locations:
+                remedy = "if the admin's page for imports no longer lists it, upload the file again"
+            problems.append(f"The source {name!r} was interrupted in its run of {when}; {remedy}.")
         elif state.error:
             how = "skipped records" if state.last_success == state.last_run else "failed"
             problems.append(f"The source {name!r} {how} in its run of {when}: {state.error}")

@@ -91,8 +91,7 @@ def _attempt(backend: Backend, folders: JobFolders, job: ImportJob) -> None:
             db.session.rollback()
         reason = str(error) if isinstance(error, OAIServerError) else describe(error)
         if isinstance(error, SourceBusyError) or backend.is_outage(error):
-            job.error, job.not_before = reason, time.time() + _RETRY_SECONDS
-            job.attempts = 0 if isinstance(error, SourceBusyError) and job.attempts == 1 else 1
+            _put_off(job, reason, has_begun=not isinstance(error, SourceBusyError))
         else:
             is_plain = isinstance(error, OAIServerError)
             logger.warning("Import job %s failed: %r", job.id, reason, exc_info=not is_plain)
@@ -128,6 +127,13 @@ def _finish_pending_work(backend: Backend) -> None:
     except Exception as error:  # the records are saved, and the work stays in the outbox
         db.session.rollback()
         logger.warning("Pending work has to wait: %s", describe(error))
+
+
+def _put_off(job: ImportJob, reason: str, has_begun: bool) -> None:
+    """Have a job tried again, the later the longer it has waited. It never runs out of attempts."""
+    minutes = min((time.time() - job.since) / 60, 60)
+    job.error, job.not_before = reason, time.time() + _RETRY_SECONDS * (1 + minutes)
+    job.attempts = 1 if has_begun or job.attempts > 1 else 0
 
 
 def _fail(job: ImportJob, reason: str) -> None:

@@ -60,6 +60,7 @@ class Scheduler:
             last_problem = problem
 
     def _start_due(self) -> None:
+        JobFolders(self._state.repository).discard_old()
         if (home := self._state.app.extensions.get(STANDALONE)) is None:
             if scheduled_sources.has_work(self._state.backend):
                 scheduled_sources.run_due(self._state.backend)

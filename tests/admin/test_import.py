@@ -8,6 +8,7 @@ from io import BytesIO
 import pytest
 from flask_wtf import CSRFProtect
 
+from invenio_oaiserver import tasks
 from tests.support.importing import SHEET, confirm, counts, error, imported, preview, upload
 from tests.support.site import texts
 
@@ -91,13 +92,30 @@ def test_wrong_mapping_is_explained_and_what_was_typed_is_kept(importing, sent, 
     assert message in error(page)
 
 
+def test_identifier_can_be_made_from_several_cells(importing):
+    site, manager = importing()
+    table = "Kasten,Blatt,Titel\n1,1,Hafen\n1,2,Hafen\n2,1,Werft\n"
+    page = preview(
+        manager, upload(manager, table), **{"add-field-0": "id", "add-0": "{Kasten}-{Blatt}"}
+    )
+    assert "The import of bestand.csv waits for you" in manager.get("/admin/").text
+    confirm(manager, preview(manager, page.follow("Adjust the mapping")))
+    assert site.names() == ["1-1", "1-2", "2-1"]
+
+
 def test_systems_own_flag_and_staff_columns_stay_private(importing):
     site, manager = importing()
-    table = "id,dc.title,dc.description.provenance,withdrawn,collection\n1,A,by@x.org,false,c\n"
-    page = upload(manager, table + "2,B,by@x.org,true,c\n")
-    assert "as DSpace writes it" in page.text
-    confirm(manager, preview(manager, page))
-    assert values(site, "1", "description") == []
+    table = (
+        "legacyId,title,levelOfDescription,physicalObjectLocation,publicationStatus\n"
+        "1,Letters,File,Vault 3,Published\n2,Diary,File,Vault 3,Draft\n"
+    )
+    page = upload(manager, table)
+    assert "as AtoM writes it" in page.text
+    assert "Says whether a row is public" in page.text
+    page = preview(manager, page)
+    assert "Vault" not in page.text
+    confirm(manager, page)
+    assert site.names() == ["1"]
 
 
 def test_file_without_columns_takes_options_only(importing):
@@ -211,7 +229,7 @@ def test_upload_is_deleted_when_it_is_discarded_or_a_week_old(importing, tmp_pat
     assert "Needs a mapping" in manager.get("/admin/import/").text
     for path in (folder, other):
         os.utime(path, (0, 0))
-    assert "Needs a mapping" not in manager.get("/admin/import/").text
+    tasks.upkeep()
     assert files(tmp_path) == [other]
 
 

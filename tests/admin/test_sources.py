@@ -130,7 +130,7 @@ def test_import_waits_for_its_source_and_for_the_database(confirmed, monkeypatch
     monkeypatch.setattr("invenio_oaiserver.jobs.import_jobs._RETRY_SECONDS", 0)
     with sources.locked("bestand"):
         tasks.run_sources()
-    assert "tried again in a moment. The source 'bestand' is running" in page().text
+    assert "tried again. The source 'bestand' is running" in page().text
 
     def lose_connection(*_):
         raise OperationalError("", {}, OSError("connection lost"))
