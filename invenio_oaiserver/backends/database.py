@@ -19,10 +19,11 @@ from ..repository import fingerprints
 from ..sets.catalog import Catalog
 from ..sets.patterns import Matcher, check_pattern
 from ..sets.record_words import words_of
-from . import indexed_words
+from . import indexed_words, set_candidates
 from .base import Backend, Change
 from .ledger_batch import Candidate, LedgerBatch
-from .record_store import RecordStore
+from .record_store import RecordRow, RecordStore
+from .set_filling import update_set
 
 _PREVIEW_SECONDS = 2.0
 
@@ -84,7 +85,7 @@ class DatabaseBackend(Backend):
         check_pattern(pattern)
         matcher, deadline = Matcher({"": pattern}), time.monotonic() + _PREVIEW_SECONDS
         total, first = 0, list[Document]()
-        for record_ids in read.live_records():
+        for record_ids in indexed_words.records_for_pattern(self.repository, pattern):
             if time.monotonic() > deadline:
                 return total, False, first
             documents = self.documents(record_ids)
@@ -95,31 +96,19 @@ class DatabaseBackend(Backend):
     def affected(
         self, spec: str | None, patterns: Sequence[str], after: Position | None
     ) -> tuple[list[UUID], Position | None]:
-        rows = self._record_store.after(UUID(str(after[0])) if after else None)
-        exposed = {row.id: public for row in rows if (public := self._exposed(row.document))}
         catalog = self.repository.catalog()
+        if spec is not None and set_candidates.is_position(after) and self._lists(catalog, spec):
+            return self._update_set(catalog, spec, after)
+        is_resumed = after and not set_candidates.is_position(after)
+        rows = self._record_store.after(UUID(str(after[0])) if after and is_resumed else None)
         if spec is None:
             matcher = Matcher({pattern: pattern for pattern in patterns})
+            exposed = {row.id: public for row in rows if (public := self._exposed(row.document))}
             found = [
                 i for i, document in exposed.items() if not patterns or matcher.match(document)
             ]
         else:
-            matcher = Matcher({spec: catalog.patterns[spec]} if spec in catalog.patterns else {})
-            items = find_rows("record_key", [record_id.bytes for record_id in exposed])
-            listed = {
-                row.record_key for row in items if not row.deleted and spec in row.sets.split()
-            }
-            is_tagging = self.app_models or self.repository.settings["TAG_RECORDS"]
-            named = {row.id for row in rows if spec in row.sets}
-            found = []
-            for record_id, document in exposed.items():
-                # A deleted set that a row still names counts as left: `refresh` makes it again.
-                belongs = spec in matcher.match(document) | catalog.added_to(document) or (
-                    record_id in named and spec in catalog.legal
-                )
-                is_tag_wrong = is_tagging and belongs != (spec in tagged_sets(document))
-                if is_tag_wrong or belongs != (record_id.bytes in listed):
-                    found.append(record_id)
+            found = self._misplaced(catalog, spec, rows)
         return found, [str(rows[-1].id)] if rows else None
 
     def saved(self, changes: Sequence[Change]) -> None:
@@ -181,6 +170,44 @@ class DatabaseBackend(Backend):
 
     def problems(self) -> list[str]:
         return self._record_store.problems()
+
+    def _lists(self, catalog: Catalog, spec: str) -> bool:
+        """Whether the ledger alone can say which records may be in a set."""
+        settings = self.repository.settings
+        # Elsewhere a record may name a set with no pattern, from before that was made.
+        is_tagged = self.repository.standalone and settings["TAG_RECORDS"]
+        return bool(settings["REGISTER_RECORD_SIGNALS"] and (is_tagged or spec in catalog.patterns))
+
+    def _update_set(
+        self, catalog: Catalog, spec: str, after: Position | None
+    ) -> tuple[list[UUID], Position | None]:
+        pattern = catalog.patterns.get(spec)
+        words = indexed_words.query_for_pattern(self.repository, pattern) if pattern else None
+        items, after = set_candidates.next_candidates(spec, bool(pattern), words, after)
+        # A subclass's `refresh` may have more to do, and an app's rows have no `_oai` to write to.
+        if type(self) is DatabaseBackend and not self.app_models:
+            return update_set(self, catalog, spec, items), after
+        rows = self._record_store.load(UUID(bytes=each.record_key) for each in items)
+        return self._misplaced(catalog, spec, [*rows.values()]), after
+
+    def _misplaced(self, catalog: Catalog, spec: str, rows: Sequence[RecordRow]) -> list[UUID]:
+        """The records whose item or ``_oai`` is wrong about a set."""
+        exposed = {row.id: public for row in rows if (public := self._exposed(row.document))}
+        matcher = Matcher({spec: catalog.patterns[spec]} if spec in catalog.patterns else {})
+        items = find_rows("record_key", [record_id.bytes for record_id in exposed])
+        listed = {row.record_key for row in items if not row.deleted and spec in row.sets.split()}
+        is_tagging = self.app_models or self.repository.settings["TAG_RECORDS"]
+        named = {row.id for row in rows if spec in row.sets}
+        found = []
+        for record_id, document in exposed.items():
+            # A deleted set that a row still names counts as left: `refresh` makes it again.
+            belongs = spec in matcher.match(document) | catalog.added_to(document) or (
+                record_id in named and spec in catalog.legal
+            )
+            is_tag_wrong = is_tagging and belongs != (spec in tagged_sets(document))
+            if is_tag_wrong or belongs != (record_id.bytes in listed):
+                found.append(record_id)
+        return found
 
     def _index_words(self) -> None:
         """Fill the word index if it is incomplete, and keep it small."""

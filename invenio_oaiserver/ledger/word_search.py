@@ -30,7 +30,7 @@ _MATCHES = "words @@ CAST(:query AS tsquery)"
 _LAST_ID = sa.select(sa.func.max(entry.c.id))
 # A GIN index gives all its matches at once and in no order. `coalesce` hides it from the planner.
 _POSTGRESQL_WINDOW = sa.text(
-    f"SELECT id, item_id FROM {entry.name} WHERE id > :after AND id <= :after + {_WINDOW}"
+    f"SELECT id, item_id FROM {entry.name} WHERE id > :after AND id <= :last"
     f" AND coalesce({_MATCHES}, false) ORDER BY id LIMIT :limit"
 )
 _POSTGRESQL = (
@@ -73,7 +73,8 @@ def next_matches(query: WordQuery, after: int, limit: int, spec: str | None = No
         return _run(_SQLITE_IN_SET if spec else _SQLITE_ALL, values)
     if spec:
         return _run(_POSTGRESQL_IN_SET, values)
-    near, rest = _run(_POSTGRESQL_WINDOW, values), (execute(_LAST_ID).scalar() or 0) - after
+    near = _run(_POSTGRESQL_WINDOW, {**values, "last": after + _WINDOW})
+    rest = (execute(_LAST_ID).scalar() or 0) - after
     if near.resume or rest <= _WINDOW:
         return near
     if len(near.found) * rest > _FEW * _WINDOW:

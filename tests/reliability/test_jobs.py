@@ -8,6 +8,7 @@ from invenio_records.models import RecordMetadata
 from sqlalchemy.orm import Session
 
 from invenio_oaiserver import tasks
+from invenio_oaiserver.backends.bulk_tags import write_tags
 from invenio_oaiserver.jobs import runner
 from invenio_oaiserver.ledger import outbox
 from invenio_oaiserver.models import OAISet
@@ -32,7 +33,13 @@ def refuse(site, monkeypatch, name):
         if site.ids[name] in record_ids:
             raise ValueError("the row is too long")
 
+    def fussy_in_bulk(records, edits):
+        if any(edit.id == site.ids[name] for edit in edits):
+            raise ValueError("the row is too long")
+        return write_tags(records, edits)
+
     monkeypatch.setattr(backend, "refresh", fussy)
+    monkeypatch.setattr("invenio_oaiserver.backends.set_filling.write_tags", fussy_in_bulk)
 
 
 def test_work_left_by_a_killed_process_is_finished_by_the_next_save(site):

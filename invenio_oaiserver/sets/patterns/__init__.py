@@ -1,6 +1,6 @@
 """Set patterns: the query-string language, evaluated without a search engine."""
 
 from .limits import check_limits
-from .matcher import Matcher, check_pattern
+from .matcher import Matcher, OnePattern, check_pattern
 
-__all__ = ("Matcher", "check_limits", "check_pattern")
+__all__ = ("Matcher", "OnePattern", "check_limits", "check_pattern")

@@ -7,15 +7,52 @@ from collections.abc import Iterator, Mapping
 from ...core.items import Document
 from ...errors import PatternError
 from .compiler import compile_pattern
-from .conditions import Condition, IndexKey
+from .conditions import Clauses, Condition, IndexKey
 from .fields import Fields
+from .syntax import ANY_FIELD
 
 logger = logging.getLogger(__name__)
+
+_LONGEST_KNOWN = 200
 
 
 def check_pattern(pattern: str) -> None:
     """Raise `PatternError`, with the reason, unless `Matcher` can evaluate a pattern."""
     compile_pattern(pattern)
+
+
+class OnePattern:
+    """One pattern, for a chunk of documents: it reads only the fields that it names.
+
+    A pattern that is refused matches nothing.
+    """
+
+    def __init__(self, pattern: str) -> None:
+        try:
+            self.condition = compile_pattern(pattern)
+        except PatternError:
+            self.condition = Clauses(must_not=(Clauses(),))
+        self._roots = {path.partition(".")[0] for path in _paths(self.condition)}
+        self._known: dict[str, bool] = {}  # many records have the same language, type or year
+
+    def matches(self, document: Document) -> bool:
+        """Tell whether a document matches."""
+        if ANY_FIELD in (roots := self._roots):
+            return self.condition.matches(Fields(document))
+        named = {k: v for k, v in document.items() if k in roots or "." in str(k)}
+        if (result := self._known.get(key := repr(named))) is None:
+            result = self.condition.matches(Fields(named))
+            if len(key) <= _LONGEST_KNOWN:
+                self._known[key] = result
+        return result
+
+
+def _paths(condition: Condition) -> Iterator[str]:
+    if isinstance(condition, Clauses):
+        for clause in (*condition.must, *condition.may, *condition.must_not):
+            yield from _paths(clause)
+    else:
+        yield from (key.path for key in condition.all_index_keys())
 
 
 class Matcher:
