@@ -26,7 +26,10 @@ def public_original(
     (standard, text), count = found, 0
     is_served = bool(standard.namespace)
     has_elements = not standard.is_json and (is_served or standard.is_dublin_core)
-    if has_elements and xml.may_hold_private(text):
+    is_suspect = has_elements and xml.may_hold_private(text)
+    if has_elements and is_served and not is_suspect:
+        return document, 0
+    if is_suspect:
         root = parse(text.encode())
         find_values = values_in if standard.is_dublin_core else dublin_core_in
         if count := xml.drop_private(root, find_values):

@@ -36,7 +36,8 @@ def without_last_mark(text: str) -> str:
         return text
     if mark == ".":
         letters = text if text.isascii() else _ACCENTS.sub("", text)
-        if _INITIAL.search(letters[-5:]) or f" {text}".endswith(_ABBREVIATIONS):
+        is_initial = letters[-3:-2] in " .,-" and _INITIAL.search(letters[-5:])
+        if is_initial or f" {text}".endswith(_ABBREVIATIONS):
             return text
         if letters is not text and _TIED_INITIAL.search(text):
             return text
