@@ -45,7 +45,7 @@ def importing(bench: Bench) -> Iterator[Figure]:
         )
         rounds.append([timed(step) for step in steps])
     parse, first, again = map(median, zip(*rounds, strict=True))
-    yield Ratio(f"Import of {count:,} records", first, "A bare pymarc parse", parse, 3)
+    yield Ratio(f"Import of {count:,} records", first, "A bare pymarc parse", parse, 2)
     yield Ratio("The same file again", again, "The first import", first, 0.5)
     disk = sum(path.stat().st_size for path in home.folder.iterdir())
     yield Remark(

@@ -115,13 +115,8 @@ class DatabaseBackend(Backend):
         ledger_batch = LedgerBatch(self.repository, [change.record_id for change in changes])
         candidates = []
         for change in changes:
-            if change.after and (public := self._exposed(change.after)):
-                record = ExposedRecord(tagged_id(public) or "", change.record_id, public)
-                [sets] = self.sets_of(ledger_batch.catalog, [public])
-                words = change.words or words_of(record.identifier, public)
-                candidates.append(
-                    Candidate(record, digest(change.after), sets, None, change.renditions, words)
-                )
+            if candidate := self._candidate(change, ledger_batch.catalog):
+                candidates.append(candidate)
             else:
                 erase = change.purged or change.after is not None
                 ledger_batch.withdraw(change.record_id, remains=change.remains, erase=erase)
@@ -222,6 +217,21 @@ class DatabaseBackend(Backend):
             if not any(word_index.unindexed()):  # else a job has some, and the next run looks again
                 word_index.mark_complete()
         db.session.commit()
+
+    def _candidate(self, change: Change, catalog: Catalog) -> Candidate | None:
+        """A changed record, if it is exposed. What an import has worked out is not done again."""
+        after = change.after
+        if not after or not (public := after if change.is_all_public else self._exposed(after)):
+            return None
+        record = ExposedRecord(tagged_id(public) or "", change.record_id, public)
+        if change.digest and change.generation and change.generation == catalog.generation:
+            sets = set(tagged_sets(after))  # the import has just matched it against these patterns
+        else:
+            [sets] = self.sets_of(catalog, [public])
+        words = change.words or words_of(record.identifier, public)
+        return Candidate(
+            record, change.digest or digest(after), sets, None, change.renditions, words
+        )
 
     def _failed(self, batch: LedgerBatch, record: ExposedRecord, reason: str) -> Candidate:
         """A record with no document: it fails in every format, and keeps its sets."""

@@ -20,7 +20,7 @@ codecs.register_error(
 )
 
 NAME_ENCODING = "name the encoding with --encoding, such as cp1252, cp1251 or marc8"
-DOUBLE_ENCODED = re.compile("[ÂÃ][\x80-\xbf]|â€[™œ“”\x9d]|â\x80[\x80-\xbf]")
+_DOUBLE_ENCODED = re.compile("[ÂÃ][\x80-\xbf]|â€[™œ“”\x9d]|â\x80[\x80-\xbf]")
 DOUBLE_ENCODED_REMARK = "the text seems to be encoded twice (Ã© for é); kept as it is"
 
 _MARKS = (
@@ -68,8 +68,13 @@ def check_decoded(text: str, context: FileContext) -> None:
         near = text[max(0, found.start() - 20) : found.end() + 10]
         near = _SURROGATE.sub("\ufffd", near)
         raise BadRecordError(f"cannot decode the text at {quoted(near)}; {NAME_ENCODING}")
-    if DOUBLE_ENCODED.search(text):
+    if is_double_encoded(text):
         context.note_record(DOUBLE_ENCODED_REMARK)
+
+
+def is_double_encoded(text: str) -> bool:
+    """Whether a text has what UTF-8 becomes when it is taken for Windows-1252 or Latin-1."""
+    return ("Ã" in text or "Â" in text or "â" in text) and _DOUBLE_ENCODED.search(text) is not None
 
 
 def without_nul(text: str, context: FileContext) -> str:

@@ -5,12 +5,13 @@ cannot be right in a record of more than 99,999 bytes.
 """
 
 import re
+import struct
 from itertools import pairwise
 
 from ..events import Incoming
 from ..file_context import TOO_LARGE, BadFileError, BadRecordError, FileContext, Records, quoted
 from ..stream import SAMPLE, Stream
-from ..text import DOUBLE_ENCODED, DOUBLE_ENCODED_REMARK, without_nul
+from ..text import DOUBLE_ENCODED_REMARK, is_double_encoded, without_nul
 from .iso2709_text import RecordDecoder
 from .record import LONGEST, check_parts, from_delimited
 
@@ -79,7 +80,7 @@ def _record(raw: bytes, decoder: RecordDecoder, context: FileContext) -> Incomin
     stated = _stated_length(raw)
     wrong_length = stated != len(raw) and len(raw) <= LONGEST
     try:
-        if not text.isascii() and DOUBLE_ENCODED.search(text):
+        if is_double_encoded(text):
             if wrong_length:
                 raise BadRecordError("its text was encoded twice (Ã© for é); export it again")
             context.note_record(DOUBLE_ENCODED_REMARK)
@@ -100,9 +101,9 @@ def _fields_in_order(directory: str, data: bytes) -> tuple[list[str], bytes]:
     if not (directory.isascii() and directory.isprintable()):
         raise BadRecordError("its directory is damaged")
     count = data.count(b"\x1e")
-    entries = range(0, len(directory) - 11, 12)
-    tags = [directory[at : at + 3] for at in entries]
-    offsets = [directory[at + 7 : at + 12] for at in entries]
+    entries, raw = len(directory) // 12, directory.encode()  # each has a tag, length and offset
+    tags = list(map(bytes.decode, struct.unpack_from("3s9x" * entries, raw)))
+    offsets = list(struct.unpack_from("7x5s" * entries, raw))
     one_each = len(directory) == 12 * count
     if one_each and offsets == sorted(offsets):
         return tags, data
