@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from invenio_oaiserver.crosswalks.documents import marc_of
+from invenio_oaiserver.crosswalks.marc.brief import to_oai_dc
+from invenio_oaiserver.crosswalks.resource import Resource, Rights
 from invenio_oaiserver.crosswalks.vocabularies.relators import CODES_BY_WORD
 from tests.support.data import shared_file
 from tests.support.marc_crosswalk import by_python, by_stylesheet, elements, fixed, record
@@ -98,6 +100,13 @@ def test_on_generated_records():
     chance = random.Random(21)
     for _ in range(1500):
         assert_equal(generated(chance))
+
+
+def test_a_value_that_a_site_adds_leaves_the_others_as_they_are():
+    chance, more = random.Random(22), Resource(rights=(Rights("Added by the site"),))
+    for marc in (generated(chance) for _ in range(500)):
+        expected = [*elements(by_python(marc)), ("rights", "Added by the site")]
+        assert elements(to_oai_dc(marc, more)) == expected, marc
 
 
 @pytest.mark.parametrize("tag", ["100", "700"])
