@@ -11,6 +11,7 @@ from invenio_db import db
 
 from invenio_oaiserver.admin import OAISetModelView, set_adminview
 from invenio_oaiserver.models import OAISet
+from tests.support.importing import confirm, preview, upload
 from tests.support.pages import Visitor
 
 pytestmark = pytest.mark.second_env
@@ -41,7 +42,7 @@ class User(UserMixin):
         self.id = name
 
 
-def test_invenio_admin_finds_the_view_and_asks_for_its_permission(make_site, monkeypatch):
+def test_invenio_admin_finds_the_view_and_asks_for_its_permission(make_site, monkeypatch, tmp_path):
     ext = pytest.importorskip("invenio_admin.ext", reason="needs Invenio-Admin")
     from flask_principal import Identity, Principal, identity_changed, identity_loaded
     from invenio_admin.permissions import action_admin_access
@@ -86,6 +87,13 @@ def test_invenio_admin_finds_the_view_and_asks_for_its_permission(make_site, mon
     assert "Holds 1 record" in page.text
     assert "Delete" not in page.text
     assert site.names(set="s") == ["a"]
+
+    assert manager.get("/admin/oaiset/import/").status == 404
+    site.config.update(OAISERVER_ADMIN_CHANGES_RECORDS=True, OAISERVER_UPLOAD_FOLDER=str(tmp_path))
+    confirm(
+        manager, preview(manager, upload(manager, "id,title\nc,C\n", url="/admin/oaiset/import/"))
+    )
+    assert site.names() == ["a", "b", "c"]
 
 
 @pytest.mark.parametrize("middleware", ["CSRFTokenMiddleware", "CSRFProtectMiddleware"])
