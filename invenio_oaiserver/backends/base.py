@@ -185,6 +185,10 @@ class Backend(ABC):
         """The linked records that the index now hides, so that a page does not embed them."""
         return set()
 
+    def expunge(self) -> str | None:
+        """Drop deleted records' bytes from a search index. Gives a remark on what may remain."""
+        return None
+
     def deleted_record(self) -> str:
         """The value of ``deletedRecord`` in Identify."""
         return self.repository.settings.text("DELETED_RECORD")

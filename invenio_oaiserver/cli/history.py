@@ -35,14 +35,17 @@ def undo(number: int | None) -> None:
     Records that have changed since are named, and left as they are.
     """
     from ..imports.history import undo as undoing
+    from ..imports.history.runs import get_run
     from .import_report import TerminalReporter
 
     with writing() as backend, TerminalReporter() as reporter:
         backend.require_record_table()
         run = undoing.run_to_undo(number)
         summary = undoing.undo(backend, run.number, reporter)
-        reporter.conclude(summary, plain(f"Undid run {run.number} ({_what(run)}): "))
-        if summary.added or summary.changed or summary.deleted:
+        has_changes = get_run(summary.run or 0).has_changes
+        done = "Undid" if has_changes else "Took back nothing of"
+        reporter.conclude(summary, plain(f"{done} run {run.number} ({_what(run)}): "))
+        if has_changes:
             click.echo(f"This is run {summary.run}; `oaiserver undo {summary.run}` takes it back.")
     if summary.problem:
         sys.exit(1)

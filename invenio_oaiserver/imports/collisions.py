@@ -79,8 +79,8 @@ class Replacements:
             return None
         return (
             f"Warning: this import replaces {self._unrelated:,} records with unrelated ones"
-            f" ({self._example}). If it is another collection with the same numbers, import it"
-            " with a --source and an --id-prefix of its own, and import the earlier file again."
+            f" ({self._example}). If it is another collection with the same numbers, `undo` this"
+            " import, and give it a --source and an --id-prefix of its own."
         )
 
 

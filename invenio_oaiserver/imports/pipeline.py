@@ -3,6 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Protocol
 
 from ..backends.base import Backend
 from ..formats.registry import without_host_code
@@ -12,11 +13,17 @@ from ..ledger.write import Rendition
 from ..repository import fingerprints
 from .record_rows import Prepared
 from .render_process import Batch, Rendered, Renderer, Rendering
-from .store import Store
 from .update import Update
 
 _RECORDS_BEFORE_PROCESSES = 500  # for fewer, starting processes costs more than it saves
 _MOST_PROCESSES = 4  # more would only wait for the importer
+
+
+class Writer(Protocol):
+    """Stores the chunks: a ``Store``, or an undo."""
+
+    def write(self, updates: Sequence[Update], prepared: Mapping[str, Prepared]) -> dict[str, str]:
+        """Apply updates and commit. Return the reason for each one that is refused."""
 
 
 class Pipeline:
@@ -26,7 +33,7 @@ class Pipeline:
     cannot be stored, and why.
     """
 
-    def __init__(self, backend: Backend, store: Store, refuse: Callable[[str, str], None]) -> None:
+    def __init__(self, backend: Backend, store: Writer, refuse: Callable[[str, str], None]) -> None:
         self._backend, self._store, self._refuse = backend, store, refuse
         repository = backend.repository
         is_ahead = repository.standalone and backend.renders_on_save

@@ -112,5 +112,5 @@ def _say_what_stays(backend: Backend, identifiers: Sequence[str], journal: Journ
             "No table holds it now. PostgreSQL's log, and free space in its files, do until they"
             " are reused; VACUUM FULL rewrites the files."
         )
-    if not backend.repository.standalone:
-        journal.say("If this app has a search index or copies of its own, remove it from those.")
+    if remark := backend.expunge():
+        journal.say(remark)

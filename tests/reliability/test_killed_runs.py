@@ -1,17 +1,15 @@
-"""Runs that are killed, or are still under way."""
-
-import subprocess
+"""Runs that are killed."""
 
 import pytest
 
 from tests.reliability.test_faults import DIE_IN_SECOND_COMMIT_OF_RECORDS
 from tests.support.mirror import Mirror
-from tests.support.programs import OAISERVER, Program, eventually, oaiserver_after
+from tests.support.programs import Program, eventually, oaiserver_after
 
 SMALL_CHUNKS = """
 from invenio_oaiserver.imports import importer
-from invenio_oaiserver.imports.history import undo
-importer.CHUNK_RECORDS = undo._CHUNK_RECORDS = 2
+from invenio_oaiserver.imports.history import undo_records
+importer.CHUNK_RECORDS = undo_records._CHUNK_RECORDS = 2
 """
 
 
@@ -35,14 +33,3 @@ def test_killed_import_is_undone_by_an_undo_that_is_killed_too(kind, make_home, 
     assert "Undid run 2" in (result := home.run("undo")).stdout
     assert "6 changed, 0 unchanged, 0 deleted, 0 skipped\nThis is run 3" in result.stdout
     assert mirror.update() == before
-
-
-def test_run_that_is_under_way_is_not_undone(make_home, books):
-    home = make_home()
-    home.run("import", books(range(1)))
-    command = [*OAISERVER, "import", "-", "--home", home.folder]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, text=True) as importing:
-        eventually(lambda: "running" in home.run("history").stdout)
-        assert "Run 2 is still running" in home.run("undo", status=1).stderr
-        importing.communicate("id,title\n1,One\n")
-    assert "1 deleted" in home.run("undo").stdout

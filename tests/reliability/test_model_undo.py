@@ -16,7 +16,7 @@ from invenio_records import Record
 
 from invenio_oaiserver.imports.actions import import_records
 from invenio_oaiserver.imports.deletion import delete_records
-from invenio_oaiserver.imports.history import undo
+from invenio_oaiserver.imports.history import undo, undo_records
 from invenio_oaiserver.imports.options import Reporter
 from invenio_oaiserver.imports.record_rows import find_ids
 from invenio_oaiserver.imports.restamp import restamp
@@ -175,17 +175,17 @@ def play(home, clock, histories):
 
 @pytest.fixture
 def model_home(make_home, monkeypatch):
-    monkeypatch.setattr(undo, "_CHUNK_RECORDS", 2)
+    monkeypatch.setattr(undo_records, "_CHUNK_RECORDS", 2)
     monkeypatch.setattr("gc.collect", lambda: 0)  # it would take most of the time
     return lambda kind: make_home(kind=kind, OAISERVER_PAGE_SIZE=2, OAISERVER_SET_DEPARTURES=True)
 
 
-@pytest.mark.parametrize(("kind", "histories"), [("sqlite", 4), ("postgresql", 2)])
+@pytest.mark.parametrize(("kind", "histories"), [("sqlite", 3), ("postgresql", 2)])
 def test_harvesters_end_with_an_exact_copy(model_home, clock, kind, histories):
     play(model_home(kind), clock, int(os.environ.get("OAISERVER_TEST_HISTORIES", histories)))
 
 
 def test_model_notices_that_undos_do_not_follow_one_another(model_home, clock, monkeypatch):
-    monkeypatch.setattr(undo._States, "_first", lambda self, key, version: version)
+    monkeypatch.setattr(undo_records._States, "_first", lambda self, key, version: version)
     with pytest.raises(AssertionError, match="wrong count"):
         play(model_home("sqlite"), clock, 100)

@@ -25,7 +25,7 @@ from .clauses import EVERYTHING, Query, any_of, having
 from .cluster import RecordIndex
 from .context import SearchContext, exposed_id
 from .failures import is_temporary
-from .indexing import index_records, prepare_index
+from .indexing import expunge_deletes, index_records, prepare_index
 from .ledger_update import reconcile_records
 from .lists import ListRequest
 from .lookup import look_up
@@ -203,6 +203,15 @@ class SearchBackend(Backend):
             if reconcile(self._context(index), full=True, allow_deletions=allow_deletions):
                 return
         raise UnavailableError(_UNSTEADY)
+
+    def expunge(self) -> str | None:
+        if not self.repository.standalone:
+            return "The search index is the app's: have the app remove the records from it."
+        expunge_deletes(self.index)
+        return (
+            "The search index no longer has them, but the search server's files may, until it has"
+            " merged their segments."
+        )
 
     def deleted_record(self) -> str:
         claimed, settings = super().deleted_record(), self.repository.settings

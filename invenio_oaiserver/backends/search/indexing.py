@@ -72,6 +72,14 @@ def index_records(
     _send(index, {i: bodies[i] for i, version in now.items() if version == versions[i]}, {})
 
 
+def expunge_deletes(index: RecordIndex) -> None:
+    """Empty the translog, and merge the segments that have many deleted documents."""
+    indices, where = index.client.indices, {"index": index.name, "request_timeout": _TIMEOUT}
+    with cluster_errors():
+        indices.flush(**where, ignore_unavailable=True)
+        indices.forcemerge(**where, ignore_unavailable=True, only_expunge_deletes=True)
+
+
 def _to_index(backend: Backend, document: Document | None) -> Document | None:
     public = backend.repository.public(document)
     if document is None or public is None:

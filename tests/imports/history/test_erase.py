@@ -13,7 +13,6 @@ from invenio_oaiserver.core.packing import unpack
 from invenio_oaiserver.imports.history.erase import erased_identifiers
 from invenio_oaiserver.ledger.word_tables import FTS
 from invenio_oaiserver.standalone import sqlite
-from invenio_oaiserver.standalone.app import create_app
 from tests.backends.search.conftest import home as search_home  # noqa: F401
 from tests.support.site import PREFIX
 from tests.support.union import ON, authority, book, listed, put
@@ -52,7 +51,7 @@ def test_no_table_or_file_holds_a_live_or_a_deleted_record(any_home, marcxml):
     home.run("import", marcxml("a=first title", "b=second title", "c=third title", "other"))
     home.run("import", marcxml(f"a={SECRET}", f"b={long}", f"c={SECRET}", "other=edited"))
     home.run("import", marcxml(f"a={SECRET} again", "b==da", "c=harmless by now"))
-    with create_app(home.folder).app_context():  # it stays connected, as a server does
+    with home.app.app_context():  # it stays connected, as a server does
         assert {"item", "rendition", "run_record", "run_message"} <= tables_with(SECRET)
         assert {"words", "words_fts_data"} & tables_with(SECRET)
         stamps = home.stamps()
@@ -88,7 +87,7 @@ def test_records_that_embedded_it_forget_it_too(make_site):
 def test_standalone_servers_search_index_forgets_it(search_home, marcxml):  # noqa: F811
     home = search_home
     home.run("import", marcxml(f"a={SECRET}", "b"))
-    home.run("delete", "--erase", PREFIX + "a")
+    assert "search server's files" in home.run("delete", "--erase", PREFIX + "a").stderr
     assert home.cluster.count(index=home.index)["count"] == 1
     assert files_with(SECRET, home.folder) == []
 
@@ -116,6 +115,7 @@ def test_host_apps_revisions_are_emptied(tmp_path):
 def test_reader_that_keeps_the_log_in_use_is_reported(home, marcxml, monkeypatch):
     home.run("import", marcxml(f"a={SECRET}"))
     monkeypatch.setattr(sqlite, "_PRAGMAS", (*sqlite._PRAGMAS, "busy_timeout = 50"))
+    home.close()  # so that it connects anew
     with closing(sqlite3.connect(home.folder / "oaiserver.sqlite")) as reader:
         reader.executescript("BEGIN; SELECT * FROM oaiserver_item")
         refused = home.run("delete", "--erase", PREFIX + "a", status=1)

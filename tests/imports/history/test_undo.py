@@ -1,7 +1,16 @@
 """What ``undo`` takes back, and what it leaves."""
 
-import pytest
+from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+from lxml import etree
+
+from invenio_oaiserver.imports import incoming, pipeline
+from invenio_oaiserver.imports.actions import import_records
+from invenio_oaiserver.imports.history import undo_records
+from invenio_oaiserver.imports.history.undo import undo
+from invenio_oaiserver.imports.options import Reporter
+from invenio_oaiserver.proxies import current_oaiserver
 from tests.imports.history.conftest import held
 from tests.support.mirror import Mirror
 from tests.support.site import PREFIX
@@ -71,6 +80,7 @@ def test_later_changes_are_named_and_left_until_they_are_undone_too(any_home, ma
         home.run("undo", number)
     assert "3 changed, 1 unchanged" in home.run("undo", 2).stdout
     assert held(home) == {name: (name, []) for name in "abcd"}
+    assert "Took back nothing of run 2" in home.run("undo", 2).stdout
 
 
 def test_record_that_was_deleted_anew_does_not_return_with_the_earlier_deletion(home, marcxml):
@@ -105,12 +115,29 @@ def test_set_that_has_been_used_since_stays(home, marcxml, since):
     assert home.ask("ListSets").texts("//o:setSpec") == ["maps"]
 
 
-def test_record_that_a_run_wrote_twice_goes_back_to_before_the_run(home, marcxml):
-    home.run("import", marcxml("a=first", *map(str, range(499)), "a=second"))
-    assert "500 deleted" in home.run("undo").stdout
+def test_record_that_a_run_wrote_twice_goes_back_to_before_the_run(home, marcxml, monkeypatch):
+    monkeypatch.setattr(incoming, "CHUNK_RECORDS", 2)
+    home.run("import", marcxml("a=first", "b", "a=second"))
+    assert "2 deleted" in home.run("undo").stdout
     assert (
         home.ask("GetRecord", identifier=PREFIX + "a", metadataPrefix="oai_dc").records[0].deleted
     )
+
+
+def test_large_undo_renders_as_an_import_does(home, marcxml, monkeypatch):
+    def served():
+        pages = home.pages(metadataPrefix="marc21")
+        return sorted(etree.tostring(each.metadata) for page in pages for each in page.records)
+
+    home.run("import", marcxml(*"abcdefg"))
+    before = served()
+    home.run("import", marcxml(*(f"{name}=wrong" for name in "abcdef"), "g==da"))
+    monkeypatch.setattr(undo_records, "_CHUNK_RECORDS", 2)
+    monkeypatch.setattr(pipeline, "_RECORDS_BEFORE_PROCESSES", 2)
+    assert "1 added, 6 changed" in home.run("undo").stdout
+    stamps = home.stamps()
+    home.run("sync")
+    assert (served(), home.moved_since(stamps)) == (before, [])
 
 
 def test_adopted_records_and_the_sources_paths_go_back(home, marcxml):
@@ -140,6 +167,23 @@ def test_run_of_a_mirror_is_taken_back_and_the_next_one_makes_the_copy_exact(hom
     assert home.names() == []
     assert "10 added" in home.run("sources", "run", "m").stdout
     assert held(home) == copy
+
+
+def test_run_that_is_under_way_is_not_undone(any_home, marcxml):
+    home, refusals = any_home, []
+
+    class Meddling(Reporter):
+        def progress(self, done, total):
+            with ThreadPoolExecutor() as other:
+                refusals.append(other.submit(home.run, "undo", 1, status=1).result().stderr)
+
+    with home.app.app_context():
+        backend = current_oaiserver.backend
+        import_records(backend, None, {"locations": [str(marcxml("a"))]}, Meddling())
+        assert "Run 1 is still running" in refusals[0]
+        undo(backend, 1, Meddling())
+        assert "Run 1 is being undone already, by run 2" in refusals[-1]
+    assert home.deleted() == ["a"]
 
 
 def test_undo_says_why_it_does_nothing(home, marcxml):
