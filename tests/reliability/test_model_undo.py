@@ -177,7 +177,12 @@ def play(home, clock, histories):
 def model_home(make_home, monkeypatch):
     monkeypatch.setattr(undo_records, "_CHUNK_RECORDS", 2)
     monkeypatch.setattr("gc.collect", lambda: 0)  # it would take most of the time
-    return lambda kind: make_home(kind=kind, OAISERVER_PAGE_SIZE=2, OAISERVER_SET_DEPARTURES=True)
+    return lambda kind: make_home(
+        kind=kind,
+        OAISERVER_PAGE_SIZE=2,
+        OAISERVER_SET_DEPARTURES=True,
+        OAISERVER_HARVEST_LOG_DAYS=0,
+    )
 
 
 @pytest.mark.parametrize(("kind", "histories"), [("sqlite", 3), ("postgresql", 2)])

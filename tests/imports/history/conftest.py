@@ -12,7 +12,8 @@ class OpenHome(Home):
     """A home whose commands and harvests share one app, which is several times as quick."""
 
     def __init__(self, folder, settings=""):
-        super().__init__(folder, f"OAISERVER_SET_DEPARTURES = true\n{settings}")
+        own = "OAISERVER_SET_DEPARTURES = true\nOAISERVER_HARVEST_LOG_DAYS = 0\n"
+        super().__init__(folder, own + settings)
         self.app = create_app(folder)
         self._fetch = client_harvester(self.app)._fetch
 
