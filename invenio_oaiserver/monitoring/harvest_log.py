@@ -175,7 +175,9 @@ def _flush_all() -> None:
         # A thread that keeps the lock waits for a database that hangs, and the exit must not.
         if not log._last_problem and log._storing.acquire(timeout=_PAUSE_SECONDS):
             log._storing.release()
-            log.flush(is_last=True)
+            if log.flush() and log._queue:
+                time.sleep(_PAUSE_SECONDS)  # for the process that has the start of these harvests
+                log.flush(is_last=True)
 
 
 def _after_fork() -> None:

@@ -19,6 +19,7 @@ from .tables import MAX_TEXT_LENGTH
 
 HARVEST_VERBS = ("ListRecords", "ListIdentifiers")
 
+_MINUTE = 60 * SECOND
 _PAUSE = HOUR  # a longer one between two requests ends a visit, unless a token carries it on
 _MOST_STARTS = 10  # of one harvest in a minute; further ones count as repeated requests
 
@@ -62,7 +63,7 @@ class Visit:
     def add(self, exchange: Exchange) -> None:
         """Count a request. The pages of a harvest may come in any order."""
         self.requests += 1
-        self.ended = max(self.ended, exchange.time)
+        self.began, self.ended = min(self.began, exchange.time), max(self.ended, exchange.time)
         if self.is_harvest and exchange.errors == ["noRecordsMatch"]:
             self.finished = True  # the usual end of an incremental harvest, so no error
             return
@@ -127,14 +128,16 @@ class RecentVisits:
         if not same or now > same[-1].ended + _PAUSE:
             return None
         last = same[-1]
+        if now < last.began < now + _MINUTE and last.requests < last.page:
+            return last  # another process has stored later pages, and did not wait for this one
         if not (last.is_harvest and (last.page or last.finished)):  # other verbs, or a retry
             return last if last.began // DAY == now // DAY else None
-        is_frantic = len(same) >= _MOST_STARTS and same[-_MOST_STARTS].began > now - 60 * SECOND
+        is_frantic = len(same) >= _MOST_STARTS and same[-_MOST_STARTS].began > now - _MINUTE
         return last if is_frantic else None
 
 
 def _follows(visit: Visit, exchange: Exchange) -> bool:
-    is_recent = exchange.time < visit.ended + 60 * SECOND
+    is_recent = exchange.time < visit.ended + _MINUTE
     return is_recent and not visit.finished and exchange.page in (0, visit.page + 1)
 
 

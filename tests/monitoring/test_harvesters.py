@@ -18,7 +18,7 @@ from invenio_oaiserver.monitoring import harvest_log, storage, tables
 from invenio_oaiserver.monitoring.exchanges import Exchange
 from invenio_oaiserver.monitoring.harvest_log import HarvestLog
 from invenio_oaiserver.monitoring.harvesters import LogReader
-from tests.support.site import PREFIX, Harvester
+from tests.support.site import PREFIX, Harvester, Site
 
 PAGE = "/admin/harvesters/"
 ON = {"OAISERVER_HARVEST_LOG_DAYS": 30, "OAISERVER_PAGE_SIZE": 2}
@@ -162,6 +162,30 @@ def test_pages_that_two_processes_store_out_of_order_are_one_harvest(logged):
         waiting += first._store([page_request(1, start), page_request(3, start + 3)], is_last=False)
         assert second._store(waiting, is_last=True) == []
     assert [(v.requests, v.records, v.finished) for v in stored()] == [(1, 2, False), (3, 6, True)]
+
+
+def test_start_that_is_stored_late_joins_its_later_pages(logged):
+    start = now() - HOUR
+    store(logged.log, page_request(3, start + 2 * SECOND))
+    store(logged.log, page_request(1, start), page_request(2, start + SECOND))
+    assert [(v.began, v.requests, v.finished) for v in stored()] == [(start, 3, True)]
+
+
+def test_app_with_its_own_models_has_the_log_and_readiness(make_gallery, manage):
+    gallery = make_gallery("postgresql", **ON)
+    admin = manage(gallery)
+    gallery.hang(1, 2, 3)
+    harvester(gallery).harvest()
+    assert rows(admin.get(PAGE))[0].endswith("Finished 3 records")
+    assert "BASE 100% 3 of 3 pass" in admin.get("/admin/readiness/").text
+
+
+def test_database_in_memory_has_a_log_in_memory():
+    with closing(Site("sqlite://", **ON)) as site:
+        site.save("a")
+        site.harvest()
+        assert site.state.monitor.log.flush()
+        assert [visit.records for visit in stored()] == [1]
 
 
 def test_like_harvests_at_one_time_both_finish(logged):

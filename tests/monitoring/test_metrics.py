@@ -162,14 +162,9 @@ def test_several_workers_give_exact_metrics_and_one_visit_a_harvest(tmp_path):
         for _ in range(6):
             with fetch(url.replace("oai2d", "metrics")) as response:
                 assert samples(response.read().decode())["requests_total ListRecords"] == 72
-        with create_app(tmp_path).app_context():
-            deadline, visits = time.monotonic() + 60, []
-            while sum(visit.requests for visit in visits) < 72:
-                assert time.monotonic() < deadline
-                time.sleep(0.1)
-                with storage.transaction(db.engine) as connection:
-                    visits = LogReader(connection, 0, None).visits(0, 100)
-                visits = [visit for visit in visits if visit.is_harvest]
+    # The workers have stored the last requests as they stopped.
+    with storage.transaction(sa.create_engine(f"sqlite:///{tmp_path}/oaiserver.sqlite")) as log:
+        visits = [each for each in LogReader(log, 0, None).visits(0, 100) if each.is_harvest]
     assert sorted((v.start, v.requests, v.finished) for v in visits) == [
         (start, 3, True) for start in starts
     ]
