@@ -5,6 +5,7 @@ from math import ceil
 
 from flask import redirect, request
 from flask.typing import ResponseReturnValue
+from sqlalchemy.exc import DatabaseError
 from werkzeug.exceptions import NotFound
 
 from ..conformance.aggregators import PROFILES
@@ -64,9 +65,15 @@ class ReadinessPage(AdminPage):
     def index(self) -> ResponseReturnValue:
         if not storage.can_exist(db.engine):
             return self.render("readiness.html", lacks_tables=True)
-        backend, (check, progress) = current_backend(), read_result()
+        try:
+            check, progress = read_result()
+        except DatabaseError:  # if the file was damaged, it is now made anew
+            check, progress = read_result()
+        backend = current_backend()
         is_outdated = check is None or readiness.is_outdated(backend, check)
-        if is_outdated and not (progress and progress.error) and last_item_id() <= SMALL:
+        # Before the reconciler's first run, only the check itself shows that a site is large.
+        needs_button = progress and (progress.error or progress.done > SMALL)
+        if is_outdated and not needs_button and last_item_id() <= SMALL:
             self._check()
             check, progress = read_result()
             is_outdated = check is None or readiness.is_outdated(backend, check)

@@ -89,7 +89,8 @@ def _on_sqlite(database: sa.Engine, writes: bool) -> Iterator[sa.Connection]:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
     except sa.exc.DatabaseError as error:
-        if path and getattr(error.orig, "sqlite_errorcode", 0) & 0xFF in _DAMAGED:
+        code = getattr(error.orig, "sqlite_errorcode", 0) & 0xFF
+        if path and (code in _DAMAGED or str(error.orig).startswith("no such table")):
             path.unlink(missing_ok=True)
         raise
 

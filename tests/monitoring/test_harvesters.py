@@ -7,10 +7,12 @@ import time
 from contextlib import closing
 from contextvars import Context
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 import sqlalchemy as sa
 
+from invenio_oaiserver.admin import add_admin
 from invenio_oaiserver.core.database import db
 from invenio_oaiserver.core.datestamps import DAY, HOUR, SECOND
 from invenio_oaiserver.errors import SettingError, UnavailableError
@@ -18,6 +20,7 @@ from invenio_oaiserver.monitoring import harvest_log, storage, tables
 from invenio_oaiserver.monitoring.exchanges import Exchange
 from invenio_oaiserver.monitoring.harvest_log import HarvestLog
 from invenio_oaiserver.monitoring.harvesters import LogReader
+from tests.support.pages import Visitor
 from tests.support.site import PREFIX, Harvester, Site
 
 PAGE = "/admin/harvesters/"
@@ -281,13 +284,20 @@ def test_log_is_written_while_an_import_holds_the_database(logged):
     assert [visit.finished for visit in stored()] == [True]
 
 
-@pytest.mark.parametrize("damage", [lambda f: f.unlink(), lambda f: f.write_bytes(b"?" * 9000)])
+def drop_table(file):
+    with closing(sqlite3.connect(file)) as connection:
+        connection.execute("DROP TABLE oaiserver_visit")
+
+
+@pytest.mark.parametrize("damage", [Path.unlink, lambda f: f.write_bytes(b"?" * 9000), drop_table])
 def test_lost_or_damaged_file_is_made_anew(logged, tmp_path, damage):
     store(logged.log, page_request(1, now()))
     damage(tmp_path / "site.sqlite-oaimonitor")
     assert len(harvester(logged).harvest()) == 5
     assert logged.log.flush() or logged.log.flush()
     assert [visit.records for visit in stored()] == [5]
+    damage(tmp_path / "site.sqlite-oaimonitor")
+    assert "5 of 5 pass" in logged.admin.get("/admin/readiness/").text
 
 
 def test_file_that_cannot_be_opened_fails_no_harvest(logged, tmp_path, caplog):
@@ -328,8 +338,10 @@ def test_days_must_be_a_whole_number(make_site, days):
         make_site(OAISERVER_HARVEST_LOG_DAYS=days)
 
 
-def test_pages_need_access(make_site, manage):
-    stranger = manage(make_site(**ON), lambda: False)
+def test_pages_need_access(make_site):
+    site = make_site(**ON, SECRET_KEY="secret")
+    add_admin(site.app, lambda: False)
+    stranger = Visitor(site.app)
     for page in (PAGE, "/admin/readiness/", "/admin/readiness/records/?for=base&rule=link"):
         assert stranger.get(page).status == 403
     assert stranger.post("/admin/readiness/check/").status == 403
