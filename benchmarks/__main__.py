@@ -12,6 +12,7 @@ import click
 
 from . import (
     aggregator_formats,
+    backups,
     chart,
     check_memory,
     growth,
@@ -43,10 +44,11 @@ ROWS = {
     "memory": growth.memory,
     "check-memory": check_memory.check_memory,
     "log": harvest_log.beside_no_log,
+    "backups": backups.backups,
     "crowd": harvesting.crowd,
     "help": writing.start_up,
 }
-_LARGE = ("depth", "incremental", "memory", "check-memory", "readers")
+_LARGE = ("depth", "incremental", "memory", "check-memory", "backups", "readers")
 _FOLDER = click.Path(file_okay=False, resolve_path=True, path_type=Path)
 
 

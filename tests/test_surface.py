@@ -70,6 +70,8 @@ COMMANDS = {
     "oaiserver import": """--allow-deletions --dry-run --encoding --full --home --id-field
         --id-prefix --marc-flavour --set --strict
         --adopt --every --metadata-prefix --remote-set --source --add --map --skip --split""",
+    "oaiserver move": "--home",
+    "oaiserver restore": "--home",
     "oaiserver restamp": "--all --home --set --source",
     "oaiserver serve": "--access-log --home --host --port --workers",
     "oaiserver sets": "--home",

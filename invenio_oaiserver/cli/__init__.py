@@ -8,17 +8,33 @@ import logging
 import click
 
 from .. import __version__
+from .backups import backup, move, restore
 from .check import check
 from .context import home_option
 from .history import history, restamp, undo
 from .importing import delete, import_
-from .maintenance import backup, status, sync
+from .maintenance import status, sync
 from .serving import serve, worker
 from .sets import sets
 from .sources import sources
 
 
-@click.group(commands=[backup, check, delete, import_, serve, sets, sources, status, sync, worker])
+@click.group(
+    commands=[
+        backup,
+        check,
+        delete,
+        import_,
+        move,
+        restore,
+        serve,
+        sets,
+        sources,
+        status,
+        sync,
+        worker,
+    ]
+)
 @home_option
 @click.version_option(__version__, prog_name="oaiserver")
 def oaiserver() -> None:

@@ -28,6 +28,11 @@ home_option = click.option(
 )
 
 
+def given_home() -> str | None:
+    """The value of ``--home``, wherever on the command line it stands."""
+    return click.get_current_context().meta.get(_HOME)
+
+
 def plain(text: str) -> str:
     """Escape the control characters in text from outside, which a terminal would act on."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
@@ -62,7 +67,7 @@ def opened(makes_home: bool = False, prepares: bool = True) -> Iterator["OAIServ
             from ..standalone.app import build_app, create_app
             from ..standalone.home import SETTINGS_FILE, find_home
 
-            home = find_home(context.meta.get(_HOME))
+            home = find_home(given_home())
             if not (makes_home or (home / SETTINGS_FILE).exists()):
                 raise click.ClickException(f"{home} is no server's folder; name one with --home.")
             app = create_app(home) if prepares else build_app(home)

@@ -1,11 +1,10 @@
-"""``oaiserver sync``, ``status`` and ``backup``."""
+"""``oaiserver sync`` and ``status``."""
 
 import json
 import sys
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -79,20 +78,6 @@ def status(as_json: bool, lacking: str | None) -> None:
         click.echo(json.dumps(asdict(found), indent=2))
     else:
         _show(found)
-
-
-@click.command()
-@click.argument("file", type=click.Path(path_type=Path))
-@home_option
-def backup(file: Path) -> None:
-    """Copy the SQLite database, consistently, while the server runs."""
-    from ..standalone import database
-
-    if not file.parent.is_dir():
-        raise click.ClickException(f"There is no folder {plain(str(file.parent))}; make it first.")
-    with opened():
-        database.backup(file)
-    click.echo(f"Copied the database to {plain(str(file))}.")
 
 
 def _show(found: "Status") -> None:

@@ -37,5 +37,10 @@ def check_encoding(connection: sa.Connection, is_new: bool = False) -> None:
 
 def is_read_only(error: BaseException) -> bool:
     """Whether PostgreSQL has refused to write, as a standby does."""
+    return error_code(error) == _READ_ONLY_TRANSACTION
+
+
+def error_code(error: BaseException) -> str | None:
+    """PostgreSQL's SQLSTATE for an error, from psycopg 2 or 3."""
     cause = getattr(error, "orig", None)
-    return _READ_ONLY_TRANSACTION in (getattr(cause, "pgcode", ""), getattr(cause, "sqlstate", ""))
+    return getattr(cause, "pgcode", None) or getattr(cause, "sqlstate", None)

@@ -88,10 +88,10 @@ class Counters:
         return totals
 
     def _take_file(self) -> None:
-        self._folder.mkdir(exist_ok=True)
+        self._folder.mkdir(0o700, exist_ok=True)
         for number in count():
             path = self._folder / f"{_LAYOUT}-{number}"
-            descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o644)
+            descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
             try:
                 fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 self._rows = _parse(path.read_bytes())

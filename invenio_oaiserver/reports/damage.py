@@ -25,10 +25,11 @@ def find_damage() -> list[str]:
     return [f"The database fails its check ({fault}). {RESTORE_ADVICE}"] if fault else []
 
 
-def first_fault(current: sa.Connection) -> str | None:
-    """What is wrong with an SQLite database, if anything is."""
+def first_fault(current: sa.Connection, thorough: bool = False) -> str | None:
+    """What is wrong with an SQLite database. ``thorough`` also compares indexes with tables."""
+    check = "integrity_check" if thorough else "quick_check"
     try:
-        verdict: str = current.exec_driver_sql("PRAGMA quick_check(1)").scalar_one()
+        verdict: str = current.exec_driver_sql(f"PRAGMA {check}(1)").scalar_one()
         return _zeroed_value(current) if verdict == "ok" else verdict.splitlines()[-1]
     except sa.exc.DatabaseError as error:
         if not is_damage(error):

@@ -29,12 +29,12 @@ def create_app(home: str | os.PathLike[str] | None = None) -> Flask:
     return app
 
 
-def build_app(home: str | os.PathLike[str] | None) -> Flask:
+def build_app(home: str | os.PathLike[str] | None, **overrides: Any) -> Flask:
     """The app for a home folder. Its database is not opened, so it may be lost or damaged."""
     folder = find_home(home)
     app = Flask("invenio_oaiserver.standalone", instance_path=str(folder), static_folder=None)
     app.extensions[STANDALONE] = folder
-    app.config.update(read_settings(folder))
+    app.config.update(read_settings(folder), **overrides)
     app.config.update(
         DB_VERSIONING=False,
         SQLALCHEMY_TRACK_MODIFICATIONS=False,

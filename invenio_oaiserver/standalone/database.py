@@ -2,11 +2,9 @@
 
 import fcntl
 import os
-import sqlite3
-from contextlib import closing, suppress
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import sqlalchemy as sa
@@ -84,23 +82,6 @@ def migrate(connection: sa.Connection) -> None:
     check_encoding(connection, is_new=not current)
     if scripts.get_revision(_BRANCH).revision not in current:
         _migrate(connection, scripts)
-
-
-def backup(target: Path) -> None:
-    """Copy an SQLite database as it is at one instant, while others go on writing."""
-    path = db.engine.url.database
-    if db.engine.dialect.name != "sqlite" or not path:
-        raise OAIServerError("Only an SQLite file can be copied; for PostgreSQL, use pg_dump.")
-    if target.is_dir() or (target.exists() and target.samefile(path)):
-        raise OAIServerError(f"{target} is a folder or the database itself; name another file.")
-    with TemporaryDirectory(dir=target.parent) as folder:
-        draft = Path(folder, target.name)
-        with closing(sqlite3.connect(path, timeout=sqlite.BUSY_SECONDS)) as connection:
-            connection.execute("VACUUM INTO ?", [str(draft)])
-        draft.chmod(0o600)
-        with draft.open("rb") as written:
-            os.fsync(written.fileno())
-        draft.replace(target)  # an earlier backup lasts until this one is whole
 
 
 def _scripts() -> ScriptDirectory:

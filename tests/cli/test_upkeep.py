@@ -54,4 +54,5 @@ def test_backup_of_the_wrong_folder_replaces_no_copy(home, tmp_path):
     result = home.run("backup", "--home", tmp_path / "elsewhere", copy, status=1)
     assert "is no server's folder" in result.stderr
     assert (copy.read_text(), (tmp_path / "elsewhere").exists()) == ("last night's", False)
+    home.run("sync")
     assert "no folder" in home.run("backup", tmp_path / "missing" / "copy", status=1).stderr

@@ -3,7 +3,7 @@ import json
 import pytest
 import sqlalchemy as sa
 
-from invenio_oaiserver.core.datestamps import SECOND, to_stamp
+from invenio_oaiserver.core.datestamps import DAY, SECOND, to_stamp
 from invenio_oaiserver.ledger import lock
 from tests.support.services import NotInstalledError
 from tests.support.standalone import Home
@@ -24,6 +24,10 @@ class Clock:
 
     def tick(self, seconds=5):
         self.now += int(seconds * SECOND)
+
+    def near_midnight(self):
+        """Go on to half a minute before the end of a day that no date has reached."""
+        self.now = (max(self.now, lock.latest_given()) // DAY + 2) * DAY - 30 * SECOND
 
 
 @pytest.fixture

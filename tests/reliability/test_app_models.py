@@ -63,7 +63,7 @@ class GalleryWorld(World):
         self.session.remove()
         for table in reversed(site.db.metadata.sorted_tables):
             self.session.execute(table.delete())
-        clock.set("2031-03-01T23:59:30Z")
+        clock.near_midnight()
         site.config["OAISERVER_GRANULARITY"] = DAYS if by_day else SECONDS
         site.state.dispatcher.has_job_runner = lags
         site.add_set("lasting")

@@ -43,7 +43,7 @@ STEPS = {
 STEP = st.sampled_from(
     [name for name, (weight, *_) in STEPS.items() for _ in range(weight)]
 ).flatmap(lambda name: st.tuples(st.just(name), st.tuples(*STEPS[name][1:])))
-PAUSE = st.sampled_from([2, 0, 0.4, 7, 86_400])
+PAUSE = st.sampled_from([2, 0, 0.4, 7, 86_400] * 3 + [-5, -90_000])  # the clock may step back
 HISTORY = st.lists(st.tuples(PAUSE, STEP), min_size=40, max_size=40)
 
 INDEX = {
@@ -73,7 +73,7 @@ class World:
         if site.index:
             site.cluster.indices.delete(index=site.index, ignore=404)
             site.cluster.indices.create(index=site.index, body=INDEX)
-        clock.set("2031-03-01T23:59:30Z")
+        clock.near_midnight()
         site.config["OAISERVER_GRANULARITY"] = DAYS if by_day else SECONDS
         site.state.dispatcher.has_job_runner = lags
         site.add_set("lasting")  # with no set at all, the answer is noSetHierarchy
@@ -236,6 +236,12 @@ def test_harvesters_end_with_an_exact_copy(model_site, clock, kind, lags, config
 
 def test_model_notices_a_response_date_that_is_ahead(model_site, clock, monkeypatch):
     monkeypatch.setattr(item_store, "response_date", lambda: lock.response_date() + 60 * SECOND)
+    with pytest.raises(AssertionError, match="wrong copy"):
+        play(model_site("sqlite"), clock, False, 100, [Phase.generate])
+
+
+def test_model_notices_that_the_latest_date_is_not_stored(model_site, clock, monkeypatch):
+    monkeypatch.setattr(lock.latest_date, "raise_beside", lambda *_: None)
     with pytest.raises(AssertionError, match="wrong copy"):
         play(model_site("sqlite"), clock, False, 100, [Phase.generate])
 

@@ -51,4 +51,6 @@ def main(seed):
 
 
 if __name__ == "__main__":
+    import tests.soak.clock  # noqa: F401
+
     main(sys.argv[1])

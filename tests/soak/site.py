@@ -15,13 +15,14 @@ import sqlalchemy as sa
 from invenio_oaiserver.backends.record_table import parse
 from tests.soak.editor import COLOURS
 from tests.soak.index_faults import IndexFaults
-from tests.support.programs import OAISERVER, Program, WebServer, oaiserver_after
+from tests.support.programs import Program, WebServer, oaiserver_after
 from tests.support.services import Postgres, Redis, SearchServer, search_engine
 from tests.support.site import PREFIX
 
 SETS = {"a": "red", "a:b": "green", "c": "blue"}
 
-_UNLOCKED = """
+_STEERED = "import tests.soak.clock"
+_UNLOCKED = f"""{_STEERED}
 from invenio_oaiserver.ledger import lock
 from tests.support.unlocked import WITHOUT_LOCK
 vars(lock).update(WITHOUT_LOCK)
@@ -37,6 +38,7 @@ class SoakSite(ExitStack):
         self.events, self.tracebacks = Counter(), []
         self._services, self._workers, self._writers = {}, [], {}
         self._numbers, self._index_faults = 0, {}
+        self._clock_offset = 0
 
     def start(self):
         self._home = Path(self.enter_context(TemporaryDirectory(prefix="oaiserver-soak-")))
@@ -60,11 +62,11 @@ class SoakSite(ExitStack):
             "OAISERVER_PAGE_SIZE": 100,
             "OAISERVER_SET_DEPARTURES": "true",
         }
+        self._set_clock_back(0)
         self._engine = sa.create_engine(uri, poolclass=sa.NullPool)
         for spec, colour in SETS.items():
-            with self._command("sets", "add", spec, "--pattern", f"subject:{colour}") as adding:
-                assert adding.status() == 0, adding.log
-        program = OAISERVER if self._has_lock else oaiserver_after(_UNLOCKED)
+            self._finish("sets", "add", spec, "--pattern", f"subject:{colour}")
+        program = oaiserver_after(_STEERED if self._has_lock else _UNLOCKED)
         self.web = self._keep(WebServer(self._home, program, **self._environment))
         self._workers = [self._keep(self._command("worker")) for _ in range(2 if broker else 0)]
 
@@ -95,6 +97,8 @@ class SoakSite(ExitStack):
             "writers frozen": (6, self._freeze_writers),
             "web workers killed": (2, lambda: self._kill_child(self.web)),
             "web server killed": (1, lambda: _crash(self.web)),
+            "clock set back": (2, lambda: self._set_clock_back(self._chance.randint(2, 8))),
+            "backups restored": (2, self._restore),
         }
         if self._workers:
             faults["Celery processes killed"] = (2, lambda: self._kill_child(*self._workers))
@@ -157,7 +161,7 @@ class SoakSite(ExitStack):
         return server
 
     def _command(self, *arguments):
-        return Program(*OAISERVER, *arguments, **self._environment)
+        return Program(*oaiserver_after(_STEERED), *arguments, **self._environment)
 
     def _importer(self):
         """A file of 600 new records and 200 that are known."""
@@ -193,6 +197,26 @@ class SoakSite(ExitStack):
                 with suppress(ProcessLookupError):
                     writer.send(number)
             time.sleep(seconds)
+
+    def _set_clock_back(self, seconds):
+        self._clock_offset += seconds * 1_000_000
+        draft = self._home / "clock-offset.part"
+        draft.write_text(str(self._clock_offset))
+        draft.replace(self._home / "clock-offset")
+
+    def _restore(self):
+        """Back up, let the writers go on, and restore under the editors, workers and harvesters."""
+        self._finish("backup", self._home / "backup")
+        for _ in range(40):
+            self.keep_writing()
+            time.sleep(0.1)
+        for lane in [lane for lane in self._writers if not lane.startswith("editor")]:
+            self._retire(self._writers.pop(lane))  # a restore refuses while a run is under way
+        self._finish("restore", self._home / "backup")
+
+    def _finish(self, *arguments):
+        with self._command(*arguments) as command:
+            assert command.status(300) == 0, command.log
 
     def _crash_service(self, service):
         service.kill()

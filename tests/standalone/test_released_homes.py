@@ -6,13 +6,16 @@ Beside it is what a harvester got then: identifier, datestamp, sets and title.
 
 import json
 import shutil
+import signal
 import sqlite3
+import subprocess
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from invenio_oaiserver.core.packing import unpack
+from tests.support.programs import oaiserver_after
 from tests.support.site import PREFIX
 from tests.support.standalone import Home
 
@@ -31,6 +34,38 @@ def test_released_home_is_harvested_whole_and_goes_on_working(release, tmp_path)
     assert (home.names(set="picks"), home.deleted(set="fiction")) == (["sheet-1"], ["sample-7"])
     home.run("import", SAMPLE)
     assert (len(home.names()), len(home.names(set="fiction"))) == (13, 6)
+
+
+# Dies when the migration has written all but its revision, with some of that spilled to the log.
+DIE_IN_MIGRATION = """
+import os, sqlalchemy as sa
+@sa.event.listens_for(sa.Engine, "before_cursor_execute")
+def watch(connection, cursor, statement, *_):
+    if statement == "BEGIN IMMEDIATE":
+        cursor.execute("PRAGMA cache_size = 1")
+    if statement.startswith("UPDATE alembic_version"):
+        os.kill(os.getpid(), 9)
+"""
+
+
+def tables(folder):
+    with closing(sqlite3.connect(folder / "oaiserver.sqlite")) as database:
+        names = database.execute("SELECT name FROM sqlite_master WHERE rootpage AND type = 'table'")
+        return {name: database.execute(f"SELECT * FROM {name}").fetchall() for (name,) in [*names]}
+
+
+def test_migration_survives_a_kill_and_changes_no_row(tmp_path):
+    home = Home(tmp_path)
+    shutil.copytree(HOMES / "6.1.0", tmp_path, dirs_exist_ok=True)
+    before = tables(tmp_path)
+    command = [*oaiserver_after(DIE_IN_MIGRATION), "status", "--home", tmp_path]
+    assert subprocess.run(command).returncode == -signal.SIGKILL
+    assert (tmp_path / "oaiserver.sqlite-wal").stat().st_size
+    assert tables(tmp_path) == before
+    assert home.run("status").stderr == ""
+    after = tables(tmp_path)
+    assert after.keys() > before.keys()
+    assert [name for name, rows in before.items() if after[name] != rows] == ["alembic_version"]
 
 
 def renditions(folder):
