@@ -1,6 +1,6 @@
 """The sets that a deleted record is in again when it is imported again."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import sqlalchemy as sa
 
@@ -9,6 +9,7 @@ from ..backends.record_table import RecordRow
 from ..ledger.sql import execute_many, rows_in, upsert
 from ..ledger.tables import item
 from .history import tables
+from .history.journal import Entry
 from .update import stated_sets
 
 _HEADERS = sa.select(item.c.identifier, item.c.sets, item.c.remains)
@@ -18,8 +19,9 @@ _NOTED = sa.select(tables.former_sets)
 def former_sets(backend: Backend, deleted: Mapping[str, RecordRow]) -> dict[str, set[str]]:
     """Give the sets that deleted records had been added to, by identifier.
 
-    Their headers still name them. But the header that an undo leaves names the sets of the import
-    that it took back, so an undo notes the right ones.
+    A run notes them as it deletes. For a record that a host app or an earlier release has deleted,
+    its header tells. That would not do for all: a hidden record has none, and the header that an
+    undo leaves names the sets of the import that it took back.
     """
     if not deleted:
         return {}
@@ -37,10 +39,12 @@ def former_sets(backend: Backend, deleted: Mapping[str, RecordRow]) -> dict[str,
     return {name: catalog.added_to({"_oai": {"sets": [*sets]}}) for name, sets in found.items()}
 
 
-def note_former_sets(deleted: Sequence[tuple[RecordRow, Collection[str]]]) -> None:
-    """Store the former sets of records that an undo has deleted."""
+def note_former_sets(entries: Sequence[Entry]) -> None:
+    """Store the former sets of those of some records that are being deleted."""
     rows = [
-        {"record_key": row.id.bytes, "version": row.version, "sets": " ".join(sorted(sets))}
-        for row, sets in deleted
+        {"record_key": e.record_id.bytes, "version": e.version, "sets": " ".join(sorted(e.rejoins))}
+        for e in entries
+        if not e.is_live
     ]
-    execute_many(upsert(tables.former_sets), rows)
+    if rows and tables.has_tables():
+        execute_many(upsert(tables.former_sets), rows)

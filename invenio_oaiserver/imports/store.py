@@ -18,11 +18,11 @@ from ..ledger.sql import rows_in
 from ..ledger.state import FROM_FILES, read_state, write_state
 from ..ledger.write import find_rows
 from ..models import OAISet
-from .former_sets import former_sets
+from .former_sets import former_sets, note_former_sets
 from .history.journal import Entry, Journal, SetTexts
 from .ownership import Owner, describe_source, hand_over
 from .record_rows import Edit, Prepared, find_records, save_in_bulk, save_one_by_one
-from .update import Update
+from .update import Update, stated_sets
 
 __all__ = ("Store", "find_records")
 
@@ -78,6 +78,7 @@ class Store:
                 if entry.identifier not in errors
             ]
         journal.note_records(entries, earlier)
+        note_former_sets(entries)
         hand_over({e.identifier: e.source for e in entries if e.source != e.was_source})
         if backend.repository.standalone:  # last, as it takes the commit lock
             save_in_bulk(backend, edits, prepared or {})
@@ -130,6 +131,7 @@ class Store:
         owner, edits, entries = self._owner, [], []
         deleted = {name: row for name, row in found.items() if row.document is None}
         former = former_sets(self._backend, deleted) if owner else {}
+        added_to = self._backend.repository.catalog().added_to
         for update in updates:
             name = update.identifier
             row, holder, sets = found.get(name), holders[name], former.get(name, ())
@@ -142,7 +144,10 @@ class Store:
                 edits.append(edit := Edit(name, row, after))
                 was = (version, before is not None, holder)
                 now = (version + 1, edit.after is not None, source)
-                entries.append(Entry(edit.record_id, name, *was, *now, former_sets=sets))
+                rejoins = added_to(before) - stated_sets(before) if before and after is None else ()
+                entries.append(
+                    Entry(edit.record_id, name, *was, *now, former_sets=sets, rejoins=rejoins)
+                )
             elif row and source != holder:
                 entries.append(Entry(row.id, name, version, True, holder, version, True, source))
         return edits, entries

@@ -66,6 +66,15 @@ def test_deleted_record_that_is_imported_again_is_in_its_sets_again(site, marcxm
     assert row.document["_oai"]["sets"] == ["maps:old"]
 
 
+def test_hidden_record_that_is_deleted_and_imported_again_is_in_its_sets_again(make_site, marcxml):
+    site = make_site(OAISERVER_HIDDEN_RECORDS=["245$a=hidden"])
+    site.run("import", marcxml("a=hidden"), "--set", "maps")
+    assert site.harvest() == []
+    site.run("delete", PREFIX + "a")
+    site.run("import", marcxml("a"))
+    assert site.names(set="maps") == ["a"]
+
+
 def test_two_full_imports_take_turns(any_home, marcxml):
     home = any_home
     home.run("status")

@@ -47,7 +47,7 @@ _FIRST_STATE = {
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """What a run does to one record. The fields are those of ``oaiserver_run_record``."""
+    """What a run does to one record. Most fields are those of ``oaiserver_run_record``."""
 
     record_id: UUID
     identifier: str
@@ -59,6 +59,7 @@ class Entry:
     source: str
     same_as: int | None = None
     former_sets: Collection[str] = ()  # of a record that was not live
+    rejoins: Collection[str] = ()  # its former sets from now on, if it is deleted
 
 
 class Journal(Reporter):

@@ -58,7 +58,7 @@ run_message = sa.Table(
     sa.Column("text", sa.Text, nullable=False),
 )
 
-# The sets of a record that an undo has deleted, where its header names others. It does not expire.
+# The sets that a record which a run has deleted is in again if it is imported. It does not expire.
 former_sets = sa.Table(
     "oaiserver_former_sets",
     db.metadata,

@@ -24,7 +24,7 @@ from ...errors import OAIServerError
 from ...ledger.lock import hold_import_lock
 from ...ledger.sql import execute
 from .. import sources
-from ..former_sets import former_sets, note_former_sets
+from ..former_sets import former_sets
 from ..options import Summary
 from ..ownership import DEFAULT_SOURCE, Owner
 from ..pipeline import Pipeline
@@ -67,6 +67,7 @@ class _Step:
             *(now.version + self.is_edit, noted.was_live, self.earlier_holder),
             same_as=noted.was_version if self.is_edit else None,
             former_sets=former,
+            rejoins=() if noted.was_live else self.earlier or (),
         )
 
 
@@ -165,9 +166,6 @@ class RecordUndo:
             step = named.pop(name)
             self._leave(step.noted, step.now, reason)
         gone = [step for step in named.values() if not step.noted.was_live]
-        in_sets = {s.now.id: s for s in gone if s.earlier or tagged_sets(s.now.document)}
-        rows = self._backend.records.load(in_sets).values()
-        note_former_sets([(row, in_sets[row.id].earlier or ()) for row in rows])
         back = len(deleted.keys() & named.keys())
         self._summary.added += back
         self._summary.deleted += len(gone)
