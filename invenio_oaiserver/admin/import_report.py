@@ -9,6 +9,8 @@ from ..views.xml_display import Display, read_xml
 from .mapping_form import unserved_columns
 from .wording import for_the_form, is_about_unused_columns
 
+_MAY_PUBLISH = ("looks like a visibility flag", "matches no row", "which --skip names")
+
 
 class Report:
     """A job's report, as ``report`` in a template. Its items are the fields of ``Summary``."""
@@ -77,7 +79,7 @@ class Report:
 
 
 def _is_warning(message: str) -> bool:
-    return message.startswith("Warning:") or "looks like a visibility flag" in message
+    return message.startswith("Warning:") or any(words in message for words in _MAY_PUBLISH)
 
 
 def skipped_rows(job: ImportJob) -> Iterator[tuple[str, str, str]]:

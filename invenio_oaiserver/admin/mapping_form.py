@@ -94,6 +94,12 @@ class MappingForm:
         """Give the options that the form stands for, or raise OAIServerError."""
         if any(text and not field for field, text in self.additions):
             raise OAIServerError("Choose a field for each value that every record is to get.")
+        for row in self.columns:
+            if "=" in row.heading and (row.split or row.private_if):
+                raise OAIServerError(
+                    f"The column {row.heading!r} can be neither split nor make rows private, as its"
+                    " heading has a “=”. Rename it in the file."
+                )
         if self.values["marc_flavour"] not in ("", "marc21", "unimarc"):
             raise OAIServerError("Choose MARC 21 or UNIMARC as the kind of MARC.")
         lists = {

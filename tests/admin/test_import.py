@@ -92,6 +92,15 @@ def test_wrong_mapping_is_explained_and_what_was_typed_is_kept(importing, sent, 
     assert message in error(page)
 
 
+def test_preview_warns_of_slips_that_publish_or_lose_rows(importing):
+    _, manager = importing()
+    page = upload(manager, "id,title,a=b,Stand\n1,A,x,alt\n1,B,y,neu\n")
+    assert "Rename it" in error(preview(manager, page, **{"skip-2": "x"}))
+    page = preview(manager, page, **{"skip-3": "atl"})
+    mistyped, repeated = page.texts("//p[@class='notice warning']")
+    assert ("'Stand=atl' matches no row" in mistyped, "repeated 1 time" in repeated) == (True, True)
+
+
 def test_identifier_can_be_made_from_several_cells(importing):
     site, manager = importing()
     table = "Kasten,Blatt,Titel\n1,1,Hafen\n1,2,Hafen\n2,1,Werft\n"
