@@ -13,6 +13,7 @@ from ..views.pages import Site, refusal_page
 from . import health
 from .clients import LOOPBACK, client_address
 from .home import SETTINGS_FILE
+from .sessions import Sessions
 
 _MAX_FORM_BYTES = 2 * 1024 * 1024
 _HEADERS = {"Content-Security-Policy": "default-src 'self'", "X-Content-Type-Options": "nosniff"}
@@ -21,6 +22,7 @@ _ADMIN_HEADERS = {"X-Frame-Options": "DENY", "Cache-Control": "no-store"}
 
 def add_web(app: Flask) -> None:
     """Add the standalone server's own routes and headers."""
+    app.session_interface = Sessions()
     require_login: Callable[[], ResponseReturnValue | None] = _admin_is_closed
     if password := app.config.get("OAISERVER_ADMIN_PASSWORD"):
         from .login import Login  # only then: Flask-Admin would slow the start of every command
