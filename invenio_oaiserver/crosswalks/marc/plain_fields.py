@@ -36,16 +36,22 @@ _MARC21 = {
 }
 _UNIMARC = _rules(
     ("title", "200", "aehi", " : "),
-    ("creator", "700 701 710 711 720", "ab", ", "),
-    ("contributor", "702 712", "ab", ", "),
-    ("subject", "600 601 602 605 606 607 608", "abjxyz", " -- "),
+    ("creator", "700 701 710 711 720 721", "a", None),
+    ("contributor", "702 712 722", "a", None),
+    ("subject", "600 601 602 605 606 607 608", "ajxyz", " -- "),
     ("subject", "610", "a", None),
     ("description", "300 330", "a", " "),
     ("publisher", "210 214", "c", None),
     ("language", "101", "a", None),
-    ("identifier", "010 011", "a", None),
+    ("identifier", "010 011 013 017", "a", None),
     ("identifier", "856", "u", None),
 )
+# What stands before $b, which is the rest of a person's name or a part of a body.
+_UNIMARC_BEFORE_B = {
+    **dict.fromkeys(("600", "700", "701", "702"), ", "),
+    **dict.fromkeys(("601", "710", "711", "712"), ". "),
+}
+_UNIMARC_NON_SORTING = re.compile(r"\A<<(.*?)>>")
 _TYPES = {
     code: name
     for codes, name in (
@@ -90,14 +96,34 @@ def from_marc21(leader: str, fields: list[Field]) -> Plain:
 
 def from_unimarc(leader: str, fields: list[Field]) -> Plain:
     """The plain fields of a UNIMARC record, from which its formats are made too."""
-    plain = _collect(fields, _UNIMARC)
+    tidy = [
+        {tag: {"subfields": _unimarc_subfields(tag, content)}}
+        for field in fields
+        for tag, content in field.items()
+        if tag in _UNIMARC and isinstance(content, dict)
+    ]
+    plain = _collect(tidy, _UNIMARC)
     if year := _YEAR.match(_first(fields, "100", "a")[9:13]) or _YEAR.search(
-        _first(fields, "210", "d")
+        _first(fields, "210", "d") or _first(fields, "214", "d")
     ):
         plain["date"] = year[0]
     if leader[6:7] in _UNIMARC_TYPES:
         plain["type"] = _UNIMARC_TYPES[leader[6]]
     return plain
+
+
+def _unimarc_subfields(tag: str, content: Field) -> list[Field]:
+    """Subfields without the punctuation that some catalogues add, and with a name in one piece."""
+    found: list[Field] = []
+    for subfield in content.get("subfields") or ():
+        for code, value in subfield.items():
+            text = _UNIMARC_NON_SORTING.sub(r"\1", str(value).strip(" ,:;"))
+            if code == "b" and tag in _UNIMARC_BEFORE_B and found and "a" in found[-1]:
+                before = _UNIMARC_BEFORE_B[tag]
+                found[-1]["a"] = found[-1]["a"].removesuffix(before[0]) + before + text
+            elif text and code in _UNIMARC[tag][1]:
+                found.append({code: text})
+    return found
 
 
 def _collect(fields: list[Field], rules: dict[str, Rule]) -> Plain:

@@ -236,6 +236,43 @@ def test_unimarc_is_refused_until_it_is_named(read):
     assert "marc" in read(UNIMARC, marc_flavour="marc21").whole[0]
 
 
+def test_unimarc_fields_are_read_by_their_own_meaning(read):
+    fields = {
+        "001": "u2",
+        "010": "  $a978-2-07-036002-4",
+        "101": "0 $afre",
+        "200": "1 $a<<Les >>misérables :$e: roman$fVictor Hugo",
+        "214": " 0$aParis$cGallimard$dDL 2017",
+        "330": "  $aUn forçat libéré.",
+        "600": " 1$aNapoléon$bBonaparte$xRomans",
+        "700": " 1$aHugo$b, Victor$f1802-1885$4070",
+        "702": " 1$aGohin,$3123$bYves",
+        "711": "02$aFrance.$bMinistère de la culture",
+    }
+    parts = ((tag, text.replace("$", "\x1f").encode()) for tag, text in fields.items())
+    outcome = read(iso2709(*parts).replace(b" a22", b"  22"), marc_flavour="unimarc")
+    assert outcome.notices == []  # a blank leader/09 does not mean MARC-8 here
+    assert {name: value for name, value in outcome.whole[0].items() if name != "unimarc"} == {
+        "title": "Les misérables : roman",
+        "creator": ["Hugo, Victor", "France. Ministère de la culture"],
+        "contributor": ["Gohin, Yves"],
+        "subject": ["Napoléon, Bonaparte -- Romans"],
+        "description": ["Un forçat libéré"],
+        "publisher": ["Gallimard"],
+        "date": "2017",
+        "type": "Text",
+        "language": ["fre"],
+        "identifier": ["978-2-07-036002-4"],
+    }
+
+
+def test_unimarc_in_iso_5426_is_refused_and_not_taken_for_marc8(read):
+    record = iso2709(("001", b"u3"), ("200", b"1 \x1faLes mis\xc2erables")).replace(
+        b" a22", b"  22"
+    )
+    assert "ISO 5426" in read(record, marc_flavour="unimarc").broken
+
+
 def test_unimarc_record_among_marc21_costs_no_other(read):
     outcome = read(FIRST + UNIMARC + THIRD)
     assert (outcome.numbers, len(outcome.skipped)) == (["b1", "b3"], 1)
