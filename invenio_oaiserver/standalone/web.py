@@ -28,6 +28,10 @@ def add_web(app: Flask) -> None:
         from .login import Login  # only then: Flask-Admin would slow the start of every command
 
         require_login = Login(app, str(password)).require_login
+    if rate_limit := app.config.get("OAISERVER_RATE_LIMIT"):
+        from .rate_limit import add_rate_limit  # only then, for the same reason
+
+        add_rate_limit(app, rate_limit)
     app.config.update(MAX_CONTENT_LENGTH=_MAX_FORM_BYTES, MAX_FORM_MEMORY_SIZE=_MAX_FORM_BYTES)
     app.add_url_rule("/", "home", _home)
     app.add_url_rule(health.PATH, "health", health.view)
