@@ -56,7 +56,7 @@ def listening(command: Sequence[object], port: int, env: Mapping[str, str]) -> I
 
 @contextmanager
 def gunicorn(python: object, app: str, settings: Mapping[str, str]) -> Iterator[Running]:
-    """Serve a module of this folder as ``oaiserver serve --workers 1`` serves."""
+    """Serve a module of this folder on one gunicorn worker with threads."""
     port = free_port()
     options = ["--worker-class=gthread", "--threads=4", "--timeout=120", "--log-level=warning"]
     options += ["--no-control-socket", "--bind", f"127.0.0.1:{port}"]
