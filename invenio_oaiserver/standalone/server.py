@@ -105,8 +105,9 @@ class Server(BaseApplication):  # type: ignore[misc]
         _allow_many_connections()
         gc.freeze()
         gc.set_threshold(_GC_THRESHOLD)
-        with TemporaryFile() as self._upkeep_lock:
-            _Arbiter(self).run()
+        # Never closed: a worker exits through here, while its thread may still wait for the lock.
+        self._upkeep_lock = TemporaryFile()  # noqa: SIM115
+        _Arbiter(self).run()
 
     def _start_worker(self, worker: Any) -> None:
         for number in _STOP_SIGNALS:  # Ctrl-C reaches the workers too
