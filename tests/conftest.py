@@ -5,20 +5,25 @@ import re
 import sys
 
 import pytest
-from hypothesis import settings
+from hypothesis import is_hypothesis_test, settings
 
 from tests.support.data import SHARED_DATA
 
 pytest_plugins = ["tests.support.services", "tests.support.sites"]
 
-# The quick suite is every test that needs none of these fixtures and has none of these in its id.
+# The quick suite is every test that needs none of these fixtures, has none of these in its id, and
+# is not property-based.
 _SERVERS = {"postgres_url", "postgresql", "redis_url", "search_url", "search", "browser"}
 _SLOW = (
     "tests/backends/search/",
+    "tests/conformance/aggregators/test_endpoints.py",
     "tests/conformance/aggregators/test_guides.py",
     "tests/conformance/test_rules.py",
+    "tests/imports/test_mirror.py",
     "tests/imports/test_schedule.py",
     "tests/installs/",
+    "tests/ledger/test_costs.py",
+    "tests/readers/test_fuzz.py",
     "tests/reliability/",
     "tests/test_benchmarks.py",
     "tests/test_example_app.py",
@@ -27,6 +32,17 @@ _SLOW = (
     "test_real_",
     "_real_records",
     "test_search",
+)
+
+# A test that uses a cluster runs with Elasticsearch too, unless it has one of these in its id:
+# those add nothing that depends on the search server.
+_ONE_ENGINE = (
+    "tests/imports/",
+    "tests/reliability/test_windows.py",
+    "tests/test_docs.py",
+    "tests/test_example_app.py",
+    "tests/union/",
+    "[search-lagging",
 )
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
@@ -56,10 +72,15 @@ def pytest_collection_modifyitems(items):
         # A fixture that asks for search_url at run time shows only by its parameter.
         parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
         names = {*item.fixturenames, *(value for value in parameters if isinstance(value, str))}
-        if names & {"search_url", "search"}:
+        if names & {"search_url", "search"} and not _has_any(item, _ONE_ENGINE):
             item.add_marker("second_env")
-        if not (names & _SERVERS or any(part in item.nodeid for part in _SLOW)):
+        is_property = is_hypothesis_test(getattr(item, "function", None))
+        if not (names & _SERVERS or _has_any(item, _SLOW) or is_property):
             item.add_marker("quick")
+
+
+def _has_any(item, parts):
+    return any(part in item.nodeid for part in parts)
 
 
 def pytest_terminal_summary(terminalreporter):
