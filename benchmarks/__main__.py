@@ -18,6 +18,7 @@ from . import (
     growth,
     harvest_log,
     harvesting,
+    history,
     models,
     peer,
     readers,
@@ -45,10 +46,12 @@ ROWS = {
     "check-memory": check_memory.check_memory,
     "log": harvest_log.beside_no_log,
     "backups": backups.backups,
+    "history": history.keeping,
+    "undo-memory": history.undo_memory,
     "crowd": harvesting.crowd,
     "help": writing.start_up,
 }
-_LARGE = ("depth", "incremental", "memory", "check-memory", "backups", "readers")
+_LARGE = ("depth", "incremental", "memory", "check-memory", "backups", "undo-memory", "readers")
 _FOLDER = click.Path(file_okay=False, resolve_path=True, path_type=Path)
 
 

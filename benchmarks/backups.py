@@ -28,18 +28,18 @@ def _measure(bench: Bench, count: int) -> dict[str, tuple[float, float]]:
     home, found = bench.home(), {}
     backup = home.folder / "backup"
     home.run("import", bench.small_file(count), expect=f"{count:,} added")
-    found["backup on SQLite"] = _run(home, "backup", backup, expect=f"{count:,} record")
+    found["backup on SQLite"] = measured(home, "backup", backup, expect=f"{count:,} record")
     with Postgres() as server:
-        found["move"] = _run(home, "move", server.url, expect=f"now holds {count:,} record")
+        found["move"] = measured(home, "move", server.url, expect=f"now holds {count:,} record")
         moved = replace(bench.home(), settings={"SQLALCHEMY_DATABASE_URI": server.url})
         moved.run("sets", "add", "later")
         for name, each in {"SQLite": home, "PostgreSQL": moved}.items():
             each.run("delete", f"{ID_PREFIX}{0:08}", expect="1 deleted")
-            found[f"restore on {name}"] = _run(each, "restore", backup, expect="1 brought back")
+            found[f"restore on {name}"] = measured(each, "restore", backup, expect="1 brought back")
     return found
 
 
-def _run(home: Home, *arguments: object, expect: str) -> tuple[float, float]:
+def measured(home: Home, *arguments: object, expect: str) -> tuple[float, float]:
     """``ru_maxrss`` would not do for the memory, as a process inherits its parent's."""
     kilobytes, start = 0, time.monotonic()
     with home.start(*arguments) as process:

@@ -102,6 +102,7 @@ def soak(kind, rounds, seed, has_lock, word):
             each.is_wanted = False
             each.join()
         site.note_tracebacks(site.web)
+        site.events["undos"] = site.undos()
     invalid = whole.invalid + of_set.invalid
     problems += site.tracebacks + ([] if expected else ["No record was written."])
     names = {name for _, name in wrong}

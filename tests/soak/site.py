@@ -78,13 +78,14 @@ class SoakSite(ExitStack):
             "editor 1": self._editor,
             "editor 2": self._editor,
             "admin": self._admin,
+            "undoer": self._undoer,
         }
         for lane, make in lanes.items():
             if lane in self._writers and not self._writers[lane].is_running():
                 self._retire(self._writers.pop(lane))
-            if lane not in self._writers:
-                self._writers[lane] = make()
-                self._writers[lane].start()
+            if lane not in self._writers and (writer := make()):
+                self._writers[lane] = writer
+                writer.start()
 
     def stop_writers(self):
         while self._writers:
@@ -122,6 +123,11 @@ class SoakSite(ExitStack):
     def pending(self):
         """Why each job that is left last failed, or None."""
         return [error for (error,) in self._query("SELECT error FROM oaiserver_outbox")]
+
+    def undos(self):
+        """How many undos have changed something, of those that the last restore has left."""
+        query = "SELECT count(*) FROM oaiserver_run WHERE has_changes AND undoes IS NOT NULL"
+        return self._query(query)[0][0]
 
     def last_run(self):
         """When the reconciler last ended a run on a whole index; None if there is no such run."""
@@ -184,6 +190,14 @@ class SoakSite(ExitStack):
             return self._command("sets", "edit", self._any(SETS), "--pattern", pattern)
         numbers = chance.sample(range(self._numbers), 30)
         return self._command("delete", *(f"{PREFIX}{number}" for number in numbers))
+
+    def _undoer(self):
+        """Takes back one of the last runs, which may be an undo, or may have been killed."""
+        query = "SELECT number FROM oaiserver_run WHERE has_changes ORDER BY number DESC LIMIT 4"
+        with suppress(sa.exc.DBAPIError):
+            if numbers := [number for (number,) in self._query(query)]:
+                return self._command("undo", self._any(numbers))
+        return None
 
     def _retire(self, writer):
         writer.kill()

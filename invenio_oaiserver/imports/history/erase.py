@@ -1,6 +1,6 @@
 """Removing the content of deleted records from every table that may still hold it."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from uuid import UUID
 
 import sqlalchemy as sa
@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from ...backends.base import Backend
 from ...backends.record_table import RecordRow
 from ...ledger.lock import hold_lock
-from ...ledger.sql import CHUNK, connection, execute, execute_many
+from ...ledger.sql import connection, execute, execute_many
 from ...ledger.tables import item, link, rendition
 from ...ledger.write import ItemRow, erase_remains
 from .. import tables as source_tables
@@ -59,21 +59,6 @@ def erase_links(headers: Collection[ItemRow]) -> None:
     hold_lock()
     deleted = sa.select(item.c.id).where(item.c.id.in_([row.id for row in headers]), item.c.deleted)
     execute(link.delete().where(link.c.item_id.in_(deleted)))
-
-
-def erased_identifiers() -> Iterator[list[str]]:
-    """Yield, in chunks, the identifiers that ``delete --erase`` has ever been given.
-
-    A record may have been imported again since.
-    """
-    erasing = sa.select(_RUN.number).where(_RUN.kind == RunKind.ERASE.value)
-    query = sa.select(_RECORD.identifier).where(_RECORD.run.in_(erasing)).distinct()
-    query, last = query.order_by(_RECORD.identifier).limit(CHUNK), ""
-    while tables.has_tables() and (
-        found := list(execute(query.where(_RECORD.identifier > last)).scalars())
-    ):
-        yield found
-        last = found[-1]
 
 
 def _erase_versions(backend: Backend, record_ids: Collection[UUID]) -> None:

@@ -10,7 +10,6 @@ import sqlalchemy as sa
 from invenio_db import db
 
 from invenio_oaiserver.core.packing import unpack
-from invenio_oaiserver.imports.history.erase import erased_identifiers
 from invenio_oaiserver.ledger.word_tables import FTS
 from invenio_oaiserver.standalone import sqlite
 from tests.backends.search.conftest import home as search_home  # noqa: F401
@@ -58,7 +57,6 @@ def test_no_table_or_file_holds_a_live_or_a_deleted_record(any_home, marcxml):
         result = home.run("delete", "--erase", *(PREFIX + name for name in "abc"))
         assert "3 erased\nBackups still hold" in result.stdout
         assert (tables_with(SECRET), files_with(SECRET, home.folder)) == (set(), [])
-        assert [*erased_identifiers()] == [[PREFIX + name for name in "abc"]]
     assert (home.deleted(), home.moved_since(stamps)) == (["a", "b", "c"], ["a", "c"])
     assert "for good" in home.run("undo", status=1).stderr
     assert home.run("undo", 2, status=1).stderr.count("it has been erased") == 3
