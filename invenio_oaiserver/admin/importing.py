@@ -94,6 +94,8 @@ class ImportPage(AdminPage):
     def job(self) -> ResponseReturnValue:
         """Show a job's progress, its preview or its report."""
         folders, job = self._folders, self._asked_for()
+        if job.undoes:
+            return redirect(self.url("history.job", id=job.id))
         if job.stage == Stage.MAPPING:
             return redirect(self.url(".mapping", id=job.id))
         if not job.is_pending:
@@ -208,7 +210,7 @@ class ImportPage(AdminPage):
             names=[s.source.name for s in sources.list_sources() if s.source.takes_uploads],
             limit=upload.size_limit(),
             too_large=upload.too_large(),
-            jobs=self._folders.jobs()[::-1][:_LISTED_JOBS],
+            jobs=[job for job in self._folders.jobs()[::-1] if not job.undoes][:_LISTED_JOBS],
             kept_days=KEPT_DAYS,
         )
 

@@ -43,7 +43,7 @@ class Stage(StrEnum):
 
 @dataclass(slots=True)
 class ImportJob:
-    """An upload on its way into the repository, or a run of a source that was asked for."""
+    """An upload on its way into the repository, a run of a source, or a long undo."""
 
     id: str
     source: str  # empty for the default source
@@ -59,6 +59,7 @@ class ImportJob:
     not_before: float = 0
     error: str | None = None
     report: dict[str, Any] = field(default_factory=dict)  # of the last dry run, or of the import
+    undoes: int | None = None  # the run to take back, in place of an import
 
     @property
     def is_pending(self) -> bool:

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from ..backends.base import Backend
 from ..core.database import db
 from ..errors import OAIServerError
+from ..imports.history.undo import undo
 from ..imports.job_folders import ImportJob, JobFolders, Stage
 from ..imports.options import Reporter, Summary, Upload
 from ..imports.sources import SourceBusyError
@@ -113,6 +114,8 @@ def _attempt(backend: Backend, folders: JobFolders, job: ImportJob) -> None:
 def _import(backend: Backend, folders: JobFolders, job: ImportJob, reporter: Reporter) -> Summary:
     from ..imports.actions import import_records, run_source  # with all readers, which few need
 
+    if job.undoes:
+        return undo(backend, job.undoes, reporter)
     if job.file_name is None:
         return run_source(backend, job.source, {}, reporter)
     upload = Upload(str(folders.file_of(job)), job.file_name)

@@ -6,7 +6,7 @@ from ..ledger.word_search import WordQuery
 from .patterns.conditions import Clauses, Condition, IndexKey, Phrase
 from .patterns.fields import takes_bare_terms
 from .record_words import number_text
-from .words import LONGEST_WORD, TOO_LONG, query_words
+from .words import CUT, LONGEST_WORD, TOO_LONG, query_words
 
 _SHORTEST_PREFIX = 3  # a shorter one is slow to look up, and narrows little
 _MOST_WORDS = 200
@@ -18,7 +18,7 @@ def required_words(condition: Condition) -> WordQuery | None:
     query = _required(condition, 0)
     if query is None or _size(query) > _MOST_WORDS:
         return None
-    return WordQuery("OR", [query, TOO_LONG])
+    return WordQuery("OR", [query, TOO_LONG, CUT])
 
 
 def _required(condition: Condition, depth: int) -> WordQuery | None:

@@ -1,5 +1,6 @@
 """The words of a record's public view."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,12 +8,12 @@ from ..core.items import Document
 from ..crosswalks.documents import marc_in_json
 from ..crosswalks.dublin_core import stored
 from ..crosswalks.dublin_core.names import ELEMENTS
-from .patterns import analysis
 from .patterns.fields import takes_bare_terms
-from .words import TOO_LONG, text_words
+from .words import CUT, TOO_LONG, text_words
 
 _MOST_BYTES = 500_000  # PostgreSQL takes 1 MB for a record's words, with their lengths
 _CUT_AT = 255  # by `analysis.words`
+_LONG_RUN = re.compile(rf"(?<![^ /])[^ /]{{{_CUT_AT + 1}}}")
 
 
 def words_of(identifier: str, public: Document) -> str:
@@ -25,13 +26,13 @@ def words_of(identifier: str, public: Document) -> str:
     for key, value in public.items():
         if takes_bare_terms(str(key)):
             _collect(value, texts)
-    is_cut = any(_has_cut_word(text) for text in texts if len(text) > _CUT_AT)
+    is_cut = any(_LONG_RUN.search(text) for text in texts if len(text) > _CUT_AT)
     texts += _beside_plain_fields(identifier, public)
     joined = " ".join(sorted(text_words(" ".join(texts))))
     if len(joined) * 4 > _MOST_BYTES and len(joined.encode()) > _MOST_BYTES:
         first = " ".join(texts).encode(errors="replace")[: _MOST_BYTES // 16]
         return " ".join([*sorted(text_words(first.decode(errors="ignore"))), TOO_LONG])
-    return f"{joined} {TOO_LONG}" if is_cut else joined
+    return f"{joined} {CUT}" if is_cut else joined
 
 
 def described_words(identifier: str, public: Document) -> set[str]:
@@ -39,12 +40,6 @@ def described_words(identifier: str, public: Document) -> set[str]:
     texts = _beside_plain_fields(identifier, public)
     _collect([public[name] for name in ELEMENTS if name in public], texts)
     return text_words(" ".join(texts))
-
-
-def _has_cut_word(text: str) -> bool:
-    """Whether patterns see a word of a text in parts, which are then not among its words."""
-    long_runs = (run for run in text.split() if len(run) > _CUT_AT)
-    return any(len(word) >= _CUT_AT - 1 for run in long_runs for word in analysis.words(run))
 
 
 def _beside_plain_fields(identifier: str, public: Document) -> list[str]:

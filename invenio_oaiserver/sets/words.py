@@ -20,6 +20,9 @@ TOO_LONG = "§long"
 LONGEST_WORD = 48
 """Of a longer word, only so many characters count."""
 
+CUT = "§cut"
+"""A word of each record in which a pattern may see a very long word in parts."""
+
 _NO_SPACES = regex.compile(
     r"([\p{Han}\p{Hiragana}\p{WB=Katakana}\p{Hangul}\p{Line_Break=Complex_Context}]"
     r"[\p{Han}\p{Hiragana}\p{WB=Katakana}\p{Hangul}\p{Line_Break=Complex_Context}\p{M}ﾞﾟ]*)"

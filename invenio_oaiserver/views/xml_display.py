@@ -77,6 +77,14 @@ def read_xml(xml: bytes) -> Display:
     return Display(whole.label, title, fields, _joined(brief))
 
 
+def title_in(xml: bytes) -> str:
+    """Only the title of a record's metadata, which is quicker to read."""
+    with suppress(etree.XMLSyntaxError):
+        root = parse(xml)
+        return _read_marc(root).title if root.tag == f"{_MARC}record" else _title(root)
+    return ""
+
+
 def _field(element: etree._Element, depth: int) -> Field:
     label = _label(element.tag)
     notes = tuple(

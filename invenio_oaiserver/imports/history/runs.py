@@ -128,6 +128,17 @@ def list_runs(before: int | None = None, limit: int = 50) -> list[Run]:
     return find_runs(_C.number < max(0, min(before or _LAST_NUMBER, _LAST_NUMBER)), limit)
 
 
+def runs_of_record(record_key: bytes, limit: int = 10) -> list[Run]:
+    """Give the newest runs that changed a record, among the last thousand that are kept."""
+    if not tables.has_tables():
+        return []
+    c, latest = tables.run_record.c, sa.select(sa.func.max(_C.number)).correlate(None)
+    has_record = sa.select(c.run).where(c.run == _C.number, c.record_key == record_key)
+    is_recent = _C.number > latest.scalar_subquery() - CHUNK
+    # As a scalar, so that PostgreSQL looks each one up: no index starts with the record.
+    return find_runs(is_recent & has_record.scalar_subquery().is_not(None), limit)
+
+
 def running_runs() -> list[Run]:
     """Give the runs that some process is working on."""
     unfinished = find_runs(_C.slot.is_not(None), CHUNK) if tables.has_tables() else []
