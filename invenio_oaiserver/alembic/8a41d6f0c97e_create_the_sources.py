@@ -13,6 +13,13 @@ _IDENTIFIER = sa.String(255)
 
 def upgrade() -> None:
     _create_word_index()
+    op.create_table(
+        "oaiserver_count",
+        sa.Column("name", sa.String(263), primary_key=True),
+        sa.Column("number", sa.BigInteger, nullable=False),
+        sqlite_with_rowid=False,
+        if_not_exists=True,
+    )
     # A host app on SQLite commits each statement, so a killed upgrade may have made some tables.
     op.create_table(
         "oaiserver_clock",
@@ -180,6 +187,7 @@ def downgrade() -> None:
         op.drop_table(f"oaiserver_{name}")
     op.execute("DROP TABLE IF EXISTS oaiserver_words_fts")
     op.drop_table("oaiserver_words")
+    op.drop_table("oaiserver_count")
     op.drop_table("oaiserver_clock")
     for name in ("source_header", "source_record", "source"):
         op.drop_table(f"oaiserver_{name}")

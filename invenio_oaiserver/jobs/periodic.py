@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 from ..backends.base import Backend
 from ..core.database import db
 from ..imports.history.retention import forget_old_runs
-from ..ledger import read
+from ..ledger import counts, read
 from ..ledger.lock import hold_lock, is_in_doubt, next_stamp
 from ..ledger.run_lock import Work, try_lock
 from ..ledger.state import read_state, write_notes, write_state
@@ -94,6 +94,7 @@ def _update_ledger(backend: Backend, scope: JobScope) -> None:
     renew_renditions(backend)
     run_pending(backend, JobScope.DUE if scope is JobScope.ALL else scope)
     forget_old_runs(backend)
+    counts.renew()
 
 
 def _apply_privacy(backend: Backend) -> None:

@@ -5,12 +5,14 @@ The result is the one that ``write`` gives an item whose sets alone have changed
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from ..core.items import Stamp
 from ..core.syntax import is_within, lineage
+from . import counts
 from .lock import next_stamp
 from .sql import execute, rows_by_index, rows_in
 from .tables import item, member
@@ -64,17 +66,24 @@ def move(spec: str, items: Mapping[Listed, bool]) -> None:
     now, groups = next_stamp(), defaultdict[tuple[str, bool], list[int]](list)
     for each, joins in items.items():
         groups[each.sets, joins].append(each.id)
+    counts.note(
+        ((each.stamp, False, each.sets) for each in items),
+        ((now, False, _moved(each.sets, spec, joins)) for each, joins in items.items()),
+    )
     execute(_RESTAMP, {"ids": [each.id for each in items], "now": now})
     changes = defaultdict[tuple[str, bool], list[int]](list)
     for (sets, joins), ids in groups.items():
-        before = {*sets.split()}
-        after = before | {spec} if joins else before - {spec}
-        execute(_UPDATE_ITEMS, {"ids": ids, "now": now, "specs": " ".join(sorted(after))})
+        execute(_UPDATE_ITEMS, {"ids": ids, "now": now, "specs": _moved(sets, spec, joins)})
         for outer in lineage(spec):  # another of its sets may keep it in an ancestor
-            if not any(is_within(other, outer) for other in before - {spec}):
+            if not any(is_within(other, outer) for other in sets.split() if other != spec):
                 changes[outer, joins] += ids
     for (outer, joins), ids in changes.items():
         values = {"ids": ids, "set": outer}
         execute(_FORGET_DEPARTURES if joins else _DEPART, values)
         if joins:
             execute(_JOIN, {**values, "now": now})
+
+
+@lru_cache(maxsize=1024)
+def _moved(sets: str, spec: str, joins: bool) -> str:
+    return " ".join(sorted({*sets.split(), spec} if joins else {*sets.split()} - {spec}))

@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from ..core.items import PAGE_BYTES, Document, Item, Selection, Stamp
 from ..core.packing import MAGIC, unpack_or_none
+from . import counts
 from .sql import CHUNK, execute, is_sqlite, page_rows, rows_in
 from .tables import DEPARTED, UNSERVED, RenditionStatus, item, member, rendition
 
@@ -68,7 +69,9 @@ def count(selection: Selection, view: View) -> int:
     """How many items a selection has. Those that lack the format are subtracted, if any do."""
     in_set, bounds = selection.set_spec is not None, _bounds(selection, START)
     query = _range(view, in_set).add_columns(sa.func.count())
-    total: int = execute(query, bounds).scalar_one()
+    total = _kept_count(selection, view)
+    if total is None:
+        total = int(execute(query, bounds).scalar_one())
     if view.knows_outcomes:
         of_item = (rendition.c.item_id == _order(in_set)[1]) & (rendition.c.prefix == view.prefix)
         lacking = UNSERVED if view.deletions else rendition.c.outcome != RenditionStatus.READY.value
@@ -152,6 +155,19 @@ def _items(rows: Iterable[Sequence[Any]], room: int = 2**62) -> tuple[list[Item]
             if body and (room := room - len(body)) < 0:
                 return items, True
     return items, False
+
+
+def _kept_count(selection: Selection, view: View) -> int | None:
+    if selection.start is not None or selection.end is not None or not view.live:
+        return None
+    if selection.set_spec is None:
+        kept = counts.read(counts.LIVE, *[counts.DELETED] * view.deletions)
+    elif view.departures:
+        return None
+    else:
+        spec = selection.set_spec
+        kept = counts.read(counts.of_set(spec), *[counts.of_set(spec, True)] * view.deletions)
+    return None if kept is None else sum(kept)
 
 
 def _bounds(selection: Selection, after: tuple[int, int]) -> dict[str, Any]:

@@ -7,11 +7,15 @@ from datetime import date
 import sqlalchemy as sa
 
 from ..core.datestamps import DAY, from_stamp
+from . import counts
 from .lock import clock
 from .sql import execute
 from .tables import UNSERVED, RenditionStatus, item, member, rendition
 
 _COUNT = sa.func.count()
+_IN_DAY = sa.select(_COUNT).where(
+    item.c.stamp >= sa.bindparam("start"), item.c.stamp < sa.bindparam("end")
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +29,8 @@ class Failure:
 
 def count_items(deleted: bool) -> int:
     """How many items are live, or deleted."""
+    if kept := counts.read(counts.DELETED if deleted else counts.LIVE):
+        return kept[0]
     query = sa.select(_COUNT).select_from(item).where(item.c.deleted == deleted)
     return int(execute(query).scalar_one())
 
@@ -38,6 +44,8 @@ def foreign_identifier(prefix: str) -> str | None:
 
 def count_members(spec: str) -> int:
     """How many live items a set and its descendants hold."""
+    if kept := counts.read(counts.of_set(spec)):
+        return kept[0]
     query = (
         sa.select(_COUNT)
         .join_from(member, item, item.c.id == member.c.item_id)
@@ -63,8 +71,8 @@ def failures(prefixes: Iterable[str], limit: int) -> tuple[int, list[Failure]]:
 def changes_per_day(days: int) -> list[tuple[date, int]]:
     """For each of the last days, how many items have their datestamp in it."""
     today = clock() // DAY * DAY
-    counts = []
-    for start in range(today - (days - 1) * DAY, today + 1, DAY):
-        query = sa.select(_COUNT).where(item.c.stamp.between(start, start + DAY - 1))
-        counts.append((from_stamp(start).date(), execute(query).scalar_one()))
-    return counts
+    starts = range(today - (days - 1) * DAY, today + 1, DAY)
+    numbers = counts.read(*map(counts.of_day, starts)) or [
+        execute(_IN_DAY, {"start": start, "end": start + DAY}).scalar_one() for start in starts
+    ]
+    return [(from_stamp(start).date(), n) for start, n in zip(starts, numbers, strict=True)]

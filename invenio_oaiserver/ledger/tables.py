@@ -97,6 +97,16 @@ state = sa.Table(
     sa.Column("progress", _JSON),  # the reconciler's, and the periodic task's notes
 )
 
+# See `counts`.
+count = sa.Table(
+    "oaiserver_count",
+    db.metadata,
+    sa.Column("name", sa.String(MAX_NAME_LENGTH + 8), primary_key=True),
+    sa.Column("number", sa.BigInteger, nullable=False),
+    sqlite_with_rowid=False,
+    info={"derived": True},
+)
+
 outbox = sa.Table(
     "oaiserver_outbox",
     db.metadata,

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from ..core.items import Document, Stamp
 from ..core.packing import checksum_of, pack_for_harvests
 from ..core.syntax import lineage
-from . import links
+from . import counts, links
 from .links import Links
 from .lock import hold_lock, next_stamp, next_stamp_and_id
 from .sql import execute_many, execute_soon, plain_upsert, rows_in, upsert
@@ -111,6 +111,11 @@ def write(entries: Sequence[LiveItem], withdrawals: Sequence[Withdrawal]) -> dic
     moved = [entry for entry in entries if _moves(entry, earlier)]
     changes: list[LiveItem | Withdrawal] = [*moved, *withdrawals]
     rows = [_item_values(change, now) for change in changes]
+    if free_id > counts.LARGE:
+        counts.note(
+            ((row.stamp, row.deleted, row.sets) for change in changes if (row := change.row)),
+            map(itemgetter("stamp", "deleted", "sets"), rows),
+        )
     ids = {entry.identifier: entry.row.id for entry in entries if entry.row}
     ids |= _write_items(changes, rows, free_id)
     _write_members(changes, {row["identifier"]: row["stamp"] for row in rows}, ids)

@@ -21,7 +21,7 @@ TABLES = {
     f"oaiserver_{name}"
     for name in (
         *("clock", "item", "link", "member", "outbox", "rendition", "row", "set", "sighting"),
-        *("state", "words", "visit", "readiness", "readiness_value"),
+        *("count", "state", "words", "visit", "readiness", "readiness_value"),
     )
 }
 
