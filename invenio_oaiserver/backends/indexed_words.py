@@ -48,7 +48,7 @@ def records_for_pattern(repository: Repository, pattern: str) -> Iterator[list[U
     after: int | None = 0
     while after is not None:
         matches, after = word_search.next_matches(query, after, CHUNK)
-        items = sorted(membership.listed([match.item_id for match in matches]))
+        items = sorted(membership.listed([item_id for _, item_id in matches]))
         yield [UUID(bytes=each.record_key) for each in items]
 
 

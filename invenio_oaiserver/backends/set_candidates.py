@@ -34,7 +34,7 @@ def next_candidates(
             return next_candidates(spec, has_pattern, words, (_WORDS, 0))
         case ("words", int(entry_id)) if words:
             matches, resume = word_search.next_matches(words, entry_id, CHUNK)
-            found = membership.listed([match.item_id for match in matches])
+            found = membership.listed([item_id for _, item_id in matches])
             return _outside(spec, found), None if resume is None else (_WORDS, resume)
         case ("all", int(item_id)):
             found = membership.listed_after(item_id, CHUNK)

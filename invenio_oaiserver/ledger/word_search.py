@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import sqlalchemy as sa
 
 from ..core.items import Selection
-from .sql import CHUNK, execute, is_sqlite, rows_in
+from .sql import CHUNK, execute, is_sqlite
 from .tables import item, member
 from .word_tables import FTS, entry
 
@@ -40,7 +40,15 @@ _POSTGRESQL = (
 _POSTGRESQL_ALL = sa.text(_POSTGRESQL.format(""))
 _POSTGRESQL_IN_SET = sa.text(_POSTGRESQL.format(f"AND id IN ({_MEMBERS})"))
 
-_LIVE = sa.select(item.c.id, item.c.identifier, item.c.stamp, item.c.sets).where(~item.c.deleted)
+_IN_SET = sa.select(member.c.departed).where(
+    member.c.spec == sa.bindparam("spec"),
+    member.c.stamp == item.c.stamp,
+    member.c.item_id == item.c.id,
+)
+_SELECTED = sa.select(item.c.id, item.c.identifier, item.c.stamp).where(
+    item.c.id.in_(sa.bindparam("ids", expanding=True)), ~item.c.deleted
+)
+_SELECTED_IN_SET = _SELECTED.where(~_IN_SET.scalar_subquery())  # a scalar is looked up, not joined
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,17 +60,14 @@ class WordQuery:
     is_prefix: bool = False  # its own words are only the beginnings of words
 
 
-class Match(NamedTuple):
-    """An entry that has the words."""
-
-    entry_id: int
-    item_id: int
+Match = tuple[int, int]
+"""The id of an entry that has the words, and that of its item."""
 
 
 class Matches(NamedTuple):
     """The next matches, and the entry to go on after; None if there are no more."""
 
-    found: list[Match]
+    found: Sequence[Match]
     resume: int | None
 
 
@@ -90,7 +95,7 @@ def selected(
     passed = 0
     while resume is not None:
         # Where the first matches are mostly outside the set, it costs less to start from the set.
-        spec = selection.set_spec if passed > CHUNK else None
+        spec = selection.set_spec if passed > 4 * CHUNK else None
         found, resume = next_matches(query, resume, CHUNK if passed else size, spec)
         chosen = _within(selection, found)
         passed += len(found) - len(chosen)
@@ -105,19 +110,16 @@ def count(query: WordQuery, selection: Selection) -> tuple[int, bool]:
 
 
 def _within(selection: Selection, matches: Iterable[Match]) -> dict[str, int]:
-    entries, outer = {item_id: entry_id for entry_id, item_id in matches}, selection.set_spec
-    chosen = [
-        (entries[item_id], identifier)
-        for item_id, identifier, stamp, specs in rows_in(_LIVE, item.c.id, entries)
-        if selection.covers(stamp)
-        and (outer is None or f" {outer} " in f" {specs} " or f" {outer}:" in f" {specs}")
-    ]
+    entries = {item_id: entry_id for entry_id, item_id in matches}
+    query = _SELECTED if selection.set_spec is None else _SELECTED_IN_SET
+    rows = execute(query, {"ids": [*entries], "spec": selection.set_spec}).all() if entries else ()
+    chosen = [(entries[i], identifier) for i, identifier, stamp in rows if selection.covers(stamp)]
     return {identifier: entry_id for entry_id, identifier in sorted(chosen)}
 
 
 def _run(statement: sa.TextClause, values: dict[str, Any]) -> Matches:
-    found = [Match(*row) for row in execute(statement, values).all()]
-    return Matches(found, found[-1].entry_id if len(found) == values["limit"] else None)
+    found = execute(statement, values).tuples().all()
+    return Matches(found, found[-1][0] if len(found) == values["limit"] else None)
 
 
 def _spelled(query: WordQuery, for_sqlite: bool) -> str:

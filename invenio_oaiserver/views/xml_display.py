@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from lxml import etree
 
@@ -147,6 +148,7 @@ def _title(root: etree._Element) -> str:
     return title
 
 
+@lru_cache(maxsize=512)
 def _label(name: object) -> str:
     """``{namespace}titleInfo`` as ``Title info``."""
     local = str(name).rpartition("}")[2].replace("_", " ")
