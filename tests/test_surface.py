@@ -100,6 +100,8 @@ ROUTES = """
     /admin/harvesters/ /admin/readiness/ /admin/readiness/check/ /admin/readiness/records/ /metrics
     /admin/import/ /admin/import/mapping/ /admin/import/job/ /admin/import/confirm/
     /admin/import/discard/ /admin/import/skipped/ /admin/sources/ /admin/sources/run/
+    /admin/history/ /admin/history/run/ /admin/history/messages/ /admin/history/undo/
+    /admin/history/job/ /admin/record/ /admin/record/delete/
     /oai2d /oai2d/browse /oai2d/static/<path:filename>
 """
 
