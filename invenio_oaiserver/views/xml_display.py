@@ -87,7 +87,7 @@ def title_in(xml: bytes) -> str:
 
 
 def _field(element: etree._Element, depth: int) -> Field:
-    label = _label(element.tag)
+    label = _label(str(element.tag))
     notes = tuple(
         Part(value, _label(name).lower())
         for name, value in element.items()
