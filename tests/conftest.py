@@ -25,6 +25,7 @@ _SLOW = (
     "tests/ledger/test_costs.py",
     "tests/readers/test_fuzz.py",
     "tests/reliability/",
+    "tests/serving/test_recipe.py",
     "tests/test_benchmarks.py",
     "tests/test_example_app.py",
     "tests/test_packaging.py",
