@@ -23,6 +23,7 @@ from . import (
     peer,
     readers,
     records,
+    servers,
     writing,
 )
 from .figures import Figure, Rate, as_text, read_json, tables, write_csv, write_json
@@ -48,6 +49,7 @@ ROWS = {
     "backups": backups.backups,
     "history": history.keeping,
     "undo-memory": history.undo_memory,
+    "servers": servers.beside_servers,
     "crowd": harvesting.crowd,
     "help": writing.start_up,
 }
