@@ -23,7 +23,7 @@ logger = logging.getLogger(__name__)
 _NO_LINKS = Links()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # not frozen: that triples the cost of making one for each record
 class Candidate:
     """A record that is to be exposed."""
 

@@ -10,15 +10,15 @@ import orjson
 
 from .datestamps import datetime_to_datestamp
 from .items import Document
-from .unparsed import with_oai
+from .unparsed import UnparsedDocument, with_oai
 
 _BOOKKEEPING = ("_oai", "_created", "_updated")
+_MAPPINGS = (dict, UnparsedDocument, Mapping)  # the check for the last is slow
 
 
 def _tag(document: Document | None) -> Mapping[str, Any]:
-    # Naming dict first spares the slow check for an abstract class.
-    tag = document.get("_oai") if isinstance(document, (dict, Mapping)) else None
-    return tag if isinstance(tag, (dict, Mapping)) else {}
+    tag = document.get("_oai") if document is not None and isinstance(document, _MAPPINGS) else None
+    return tag if tag is not None and isinstance(tag, _MAPPINGS) else {}
 
 
 def tagged_id(document: Document | None) -> str | None:

@@ -74,6 +74,8 @@ class EventReader:
     def _update(self, incoming: Incoming) -> Update | None:
         if incoming.identifier:
             identifier = self._harvested_prefix + incoming.identifier
+        elif incoming.control_number.isascii() and incoming.control_number.isalnum():
+            identifier = self._prefix + incoming.control_number
         else:  # `safe` has the characters that the guidelines for OAI identifiers leave unescaped
             identifier = self._prefix + quote(incoming.control_number, safe="!*'();/?:@&=+$,")
         if len(identifier) > MAX_NAME_LENGTH or not is_uri(identifier):

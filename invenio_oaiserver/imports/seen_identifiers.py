@@ -10,7 +10,7 @@ from ..ledger.sql import chunks
 from .update import Update
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # not frozen: that triples the cost of making one for each record
 class Seen:
     """The last record that the import has read for one identifier."""
 

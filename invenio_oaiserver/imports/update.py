@@ -14,7 +14,7 @@ ROW_SETS_KEY = "_sets"
 """In a document: the sets that its row names."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # not frozen: that triples the cost of making one for each record
 class Update:
     """A new document for the record with some identifier, its deletion, or its leaving a set."""
 

@@ -45,7 +45,7 @@ _FIRST_STATE = {
 }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # not frozen: that triples the cost of making one for each record
 class Entry:
     """What a run does to one record. Most fields are those of ``oaiserver_run_record``."""
 

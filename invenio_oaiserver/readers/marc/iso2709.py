@@ -18,6 +18,7 @@ from .record import LONGEST, check_parts, from_delimited
 _FILLER = b"\r\n\t\x00\x1a\x1d\xef\xbb\xbf"  # line ends, padding, DOS's end of file, a UTF-8 mark
 _LEADER = re.compile(rb"\d{5}[a-z]{2}.{3}22\d{5}.{3}45..(?=\d{12})")
 _START = re.compile(rb"[\d ]{5}[^\n]{19}(?:\w{3}\d{9})+(?:\x1e|\w{0,11}\Z)")
+_ENTRY = struct.Struct("3s4x5s")  # of the directory: the tag, and after the length the offset
 _DIRECTORY_END = re.compile(rb"\d{21}\x1e")
 
 
@@ -101,9 +102,8 @@ def _fields_in_order(directory: str, data: bytes) -> tuple[list[str], bytes]:
     if not (directory.isascii() and directory.isprintable()):
         raise BadRecordError("its directory is damaged")
     count = data.count(b"\x1e")
-    entries, raw = len(directory) // 12, directory.encode()  # each has a tag, length and offset
-    tags = list(map(bytes.decode, struct.unpack_from("3s9x" * entries, raw)))
-    offsets = list(struct.unpack_from("7x5s" * entries, raw))
+    entries = list(_ENTRY.iter_unpack(directory[: len(directory) // 12 * 12].encode()))
+    tags, offsets = [tag.decode() for tag, _ in entries], [offset for _, offset in entries]
     one_each = len(directory) == 12 * count
     if one_each and offsets == sorted(offsets):
         return tags, data
