@@ -11,8 +11,18 @@ from ..core.syntax import MAX_NAME_LENGTH, is_uri
 from ..ledger import links, outbox, read, word_index
 from ..ledger.links import LinkedItem, Links
 from ..ledger.lock import hold_lock
+from ..ledger.sql import read_ahead
 from ..ledger.state import read_state, write_notes, write_state
-from ..ledger.write import ItemRow, LiveItem, Rendition, Withdrawal, erase_remains, find_rows, write
+from ..ledger.write import (
+    ItemRow,
+    LiveItem,
+    Rendition,
+    Withdrawal,
+    erase_remains,
+    find_rows,
+    write,
+    write_lookups,
+)
 from ..repository import Repository, fingerprints, joint_fingerprint
 from .anonymity import anonymously
 from .embedding import Loader, embed, providers_of, unloaded
@@ -165,6 +175,7 @@ class LedgerBatch:
     def write(self, outdated: Iterable[UUID] = (), spec: str | None = None) -> None:
         """Write the batch. Records that another writer has touched meanwhile are queued again."""
         hold_lock()
+        read_ahead(lambda: write_lookups(self._entries.values(), self._withdrawals.values()))
         state = read_state()
         overtaken = {record_id.bytes for record_id in outdated}
         if state.stamp != self._state.stamp:

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from ..core.items import Stamp
 from . import outbox
+from .pipeline import Lookup
 from .sql import CHUNK, execute, execute_many, rows_in
 from .tables import item, link
 
@@ -70,6 +71,11 @@ def wanted_by(identifiers: Iterable[str]) -> dict[str, set[str]]:
         if not provides:
             found[identifier].add(key)
     return dict(found)
+
+
+def lookup(item_ids: Iterable[int]) -> Lookup:
+    """What ``read`` asks."""
+    return Lookup(_LINKS, link.c.item_id, frozenset(item_ids))
 
 
 def read(item_ids: Iterable[int]) -> dict[int, Links]:

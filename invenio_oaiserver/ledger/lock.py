@@ -33,6 +33,7 @@ from ..core.datestamps import SECOND
 from ..core.items import Stamp
 from ..proxies import find_oaiserver
 from . import latest_date
+from .pipeline import Lookup
 from .side_files import open_beside
 from .sql import connection, execute, execute_soon, is_sqlite, one_row
 from .state import forget_state, read_fresh_state, write_state
@@ -119,6 +120,11 @@ def next_stamp_and_id() -> tuple[Stamp, int]:
         execute_soon(_UPDATE_STATE, [{"stamp": stamp}])
     db.session.info[_STAMPED] = sqlite_path()
     return stamp, (last_id or 0) + 1
+
+
+def stamp_lookup() -> Lookup:
+    """What ``next_stamp`` asks of PostgreSQL. Only a holder of the lock may ask it ahead."""
+    return Lookup(_times(_POSTGRESQL_CLOCK, False, True))
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """Running statements in the current session."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import lru_cache
@@ -12,7 +12,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from ..core.database import db
 from . import bulk
-from .pipeline import Pipeline
+from .pipeline import Lookup, Pipeline
 from .sqlite_cursor import first_values, open_cursor
 
 T = TypeVar("T")
@@ -64,9 +64,20 @@ def execute_soon(statement: sa.Executable, rows: Sequence[Mapping[str, Any]] = (
         execute_many(statement, rows)
 
 
+def read_ahead(lookups: Callable[[], Iterable[Lookup]]) -> None:
+    """Within ``pipelined``, fetch in one round trip what ``first_row`` and ``rows_in`` will ask.
+
+    It only saves time: a query that was not foreseen, or that follows another statement, is sent.
+    """
+    if pipeline := _pipeline.get():
+        pipeline.read_ahead([each for each in lookups() if each.column is None or each.values])
+
+
 def first_row(query: sa.Select[Any]) -> Sequence[Any] | None:
     """The first row of a constant query for numbers, text or JSON, sent with what is waiting."""
     if pipeline := _pipeline.get():
+        if (rows := pipeline.answers.pop(Lookup(query), None)) is not None:
+            return rows[0] if rows else None
         pipeline.add(query, {})
         return cast(sa.CursorResult[Any], pipeline.send()).first()
     if (current := connection()).dialect.name == "sqlite":
@@ -99,6 +110,10 @@ def rows_in(
 
     Building a statement costs more than running it, so a frequent query should be a constant.
     """
+    if (pipeline := _pipeline.get()) and pipeline.answers:
+        values = frozenset(values)
+        if (rows := pipeline.answers.pop(Lookup(query, column, values), None)) is not None:
+            return rows
     return [
         row
         for some in chunks(values, 30 * CHUNK)

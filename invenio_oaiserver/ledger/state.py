@@ -9,6 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ..core.items import Stamp
+from .pipeline import Lookup
 from .sql import execute, first_row
 from .tables import state
 
@@ -16,6 +17,9 @@ _READ = sa.select(
     state.c.stamp, state.c.generation, state.c.fingerprint, state.c.harvested, state.c.progress
 )
 _UPDATE = state.update()
+
+STATE_LOOKUP = Lookup(_READ)
+"""What ``read_state`` asks."""
 
 # The column `progress` holds the reconciler's progress and, under this key, the `Notes`.
 _NOTES = "_upkeep"

@@ -1,10 +1,11 @@
 """Writing items in bulk, and the rules for when a datestamp moves."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import Any
+from uuid import UUID
 
 import sqlalchemy as sa
 
@@ -13,8 +14,10 @@ from ..core.packing import checksum_of, pack_for_harvests
 from ..core.syntax import lineage
 from . import counts, links
 from .links import Links
-from .lock import hold_lock, next_stamp, next_stamp_and_id
+from .lock import hold_lock, next_stamp, next_stamp_and_id, stamp_lookup
+from .pipeline import Lookup
 from .sql import execute_many, execute_soon, plain_upsert, rows_in, upsert
+from .state import STATE_LOOKUP
 from .tables import RenditionStatus, item, member, rendition
 
 
@@ -97,6 +100,17 @@ def find_rows(column: str, values: Iterable[Any]) -> list[ItemRow]:
     return [ItemRow(*row) for row in rows_in(_ITEM_ROWS, item.c[column], values)]
 
 
+def items_lookup(record_ids: Iterable[UUID]) -> Lookup:
+    """What ``find_rows`` asks for the keys of some records."""
+    return Lookup(_ITEM_ROWS, item.c.record_key, frozenset(each.bytes for each in record_ids))
+
+
+def write_lookups(entries: Collection[LiveItem], withdrawals: Iterable[Withdrawal]) -> list[Lookup]:
+    """What a writer asks once it holds the commit lock."""
+    earlier = Lookup(_EARLIER, rendition.c.item_id, frozenset(_rendered_again(entries)))
+    return [STATE_LOOKUP, stamp_lookup(), earlier, links.lookup(_known(entries, withdrawals))]
+
+
 def write(entries: Sequence[LiveItem], withdrawals: Sequence[Withdrawal]) -> dict[str, int]:
     """Store changes, stamp those that alter what a harvester receives, and give the items' ids.
 
@@ -105,8 +119,7 @@ def write(entries: Sequence[LiveItem], withdrawals: Sequence[Withdrawal]) -> dic
     if not entries and not withdrawals:
         return {}
     earlier = _earlier_renditions(entries)
-    known = [*(e.row for e in entries), *(gone.row for gone in withdrawals)]
-    earlier_links = links.read(row.id for row in known if row)
+    earlier_links = links.read(_known(entries, withdrawals))
     now, free_id = next_stamp_and_id()
     moved = [entry for entry in entries if _moves(entry, earlier)]
     changes: list[LiveItem | Withdrawal] = [*moved, *withdrawals]
@@ -152,10 +165,18 @@ def erase_remains(rows: Iterable[ItemRow]) -> None:
 _Earlier = Mapping[tuple[int, str], sa.Row[Any]]
 
 
+def _known(entries: Iterable[LiveItem], withdrawals: Iterable[Withdrawal]) -> list[int]:
+    rows = [*(entry.row for entry in entries), *(gone.row for gone in withdrawals)]
+    return [row.id for row in rows if row]
+
+
+def _rendered_again(entries: Iterable[LiveItem]) -> list[int]:
+    return [entry.row.id for entry in entries if entry.row and entry.renditions]
+
+
 def _earlier_renditions(entries: Sequence[LiveItem]) -> _Earlier:
-    c = rendition.c
-    ids = [entry.row.id for entry in entries if entry.row and entry.renditions]
-    return {(row.item_id, row.prefix): row for row in rows_in(_EARLIER, c.item_id, ids)}
+    rows = rows_in(_EARLIER, rendition.c.item_id, _rendered_again(entries))
+    return {(row.item_id, row.prefix): row for row in rows}
 
 
 def _checksum(made: Rendition) -> bytes | None:

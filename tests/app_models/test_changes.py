@@ -178,6 +178,18 @@ def test_sync_makes_no_query_for_each_row(make_gallery):
     assert len(statements) < 200
 
 
+def test_commit_of_an_edit_takes_three_round_trips_for_our_tables(make_gallery):
+    gallery, statements = make_gallery("postgresql"), []
+    picture = gallery.hang(1, title="Dawn")
+    picture.title = "Noon"
+    gallery.session.commit()
+    sa.event.listen(gallery.db.engine, "before_cursor_execute", lambda *a: statements.append(a[2]))
+    picture.title = "Dusk"
+    gallery.session.commit()
+    assert len([text for text in statements if "FROM oaiserver_" in text]) == 3
+    assert gallery.values("title") == {"1": ["Dusk"]}
+
+
 @pytest.mark.parametrize("option", ["autoflush", "expire_on_commit"])
 def test_record_is_made_from_the_database_not_from_stale_objects(make_gallery, option):
     gallery = make_gallery(db=SQLAlchemy(session_options={option: False}))

@@ -11,6 +11,7 @@ from uuid import UUID
 import sqlalchemy as sa
 
 from ...core.syntax import MAX_NAME_LENGTH
+from ...ledger.pipeline import Lookup
 from ...ledger.sql import CHUNK, execute, execute_soon, plain_upsert, rows_in
 
 table = sa.Table(
@@ -28,7 +29,6 @@ table = sa.Table(
 
 _NAMES = table.c.keys()
 _ALL = sa.select(table)
-_BY_KEY = _ALL.where(table.c.record_key.in_(sa.bindparam("keys", expanding=True)))
 _UPSERT = plain_upsert(table)
 
 
@@ -52,8 +52,13 @@ class Entry:
 
 def find(record_ids: Collection[UUID]) -> dict[UUID, Entry]:
     """The entries of a chunk of records."""
-    rows = execute(_BY_KEY, {"keys": [each.bytes for each in record_ids]})
+    rows = rows_in(_ALL, table.c.record_key, [each.bytes for each in record_ids])
     return {UUID(bytes=row[0]): Entry(*row) for row in rows}
+
+
+def lookup(record_ids: Collection[UUID]) -> Lookup:
+    """What ``find`` asks."""
+    return Lookup(_ALL, table.c.record_key, frozenset(each.bytes for each in record_ids))
 
 
 def claiming(identifiers: Iterable[str]) -> list[Entry]:

@@ -12,7 +12,9 @@ import sqlalchemy as sa
 from ...core.database import db
 from ...ledger import outbox
 from ...ledger.lock import hold_import_lock
-from ...ledger.sql import chunks
+from ...ledger.sql import chunks, read_ahead
+from ...ledger.state import STATE_LOOKUP
+from ...ledger.write import items_lookup
 from ...repository import Repository
 from ..record_store import RecordRow
 from . import entries, problems
@@ -56,6 +58,7 @@ class ModelStore:
         db.session.info[_COMMITTING] = by_id = {entry.id: entry for entry in changed}
         try:
             with savepoint_ahead():
+                read_ahead(lambda: (STATE_LOOKUP, items_lookup(by_id), entries.lookup(by_id)))
                 yield list(by_id)
         finally:
             del db.session.info[_COMMITTING]
