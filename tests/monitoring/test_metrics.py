@@ -130,6 +130,14 @@ def test_request_that_the_server_gives_up_counts_once_and_as_503(tmp_path, monke
     assert (visit.network, visit.finished, visit.errors) == ("192.0.2.0/24", False, {"503": 1})
 
 
+def test_refusal_by_the_rate_limit_is_counted(tmp_path):
+    Home(tmp_path, 'OAISERVER_RATE_LIMIT = "1/hour"')
+    app = create_app(tmp_path)
+    statuses = [app.test_client().get("/oai2d?verb=Identify").status_code for _ in range(3)]
+    assert statuses == [200, 503, 503]
+    assert scrape(app)["errors_total 503 Identify"] == 2
+
+
 def test_counters_that_cannot_be_written_fail_no_request(tmp_path, caplog):
     home = Home(tmp_path)
     (tmp_path / "metrics").touch()

@@ -200,6 +200,17 @@ def test_check_that_cannot_work_is_given_up_and_says_why(begun, monkeypatch):
     assert "Checking: 2 of 5" in page.submit("Check the records").text
 
 
+def test_records_that_lack_the_format_lower_the_share_and_do_not_block(make_site, manage):
+    defaults = {"accessRights": "open access"}
+    site = make_site(OAISERVER_EXTRA_FORMATS=["oai_openaire"], OAISERVER_RECORD_DEFAULTS=defaults)
+    admin = manage(site)
+    site.save("whole", creator="Berg, A.", date="2020", type="article", identifier=LINK + "1")
+    site.save("bare")
+    page = admin.get(PAGE)
+    assert shares(page)[0] == "OpenAIRE 50% 1 of 2 pass"
+    assert page.texts("//*[@id='openaire']/div/span") == ["Ready for 1 of 2 records"]
+
+
 def test_empty_repository_is_not_ready(sqlite_site, manage):
     page = manage(sqlite_site).get(PAGE)
     assert shares(page)[1] == "BASE – No records"
