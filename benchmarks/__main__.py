@@ -15,11 +15,13 @@ from . import (
     backups,
     chart,
     check_memory,
+    filling,
     growth,
     harvest_log,
     harvesting,
     history,
     models,
+    pages,
     peer,
     readers,
     records,
@@ -38,11 +40,13 @@ ROWS = {
     "import-types": readers.beside_marc,
     "readers": readers.growth,
     "aggregators": aggregator_formats.aggregator_formats,
+    "filling": filling.beside_import,
     "sets": writing.saving,
     "sets-search": partial(writing.saving, on_search=True),
     "models-harvest": models.harvesting,
     "models-commit": models.committing,
     "models-sync": models.syncing,
+    "pages": pages.beside_get_record,
     "memory": growth.memory,
     "check-memory": check_memory.check_memory,
     "log": harvest_log.beside_no_log,
@@ -53,7 +57,16 @@ ROWS = {
     "crowd": harvesting.crowd,
     "help": writing.start_up,
 }
-_LARGE = ("depth", "incremental", "memory", "check-memory", "backups", "undo-memory", "readers")
+_LARGE = (
+    "depth",
+    "incremental",
+    "memory",
+    "check-memory",
+    "backups",
+    "undo-memory",
+    "readers",
+    "pages",
+)
 _FOLDER = click.Path(file_okay=False, resolve_path=True, path_type=Path)
 
 
@@ -62,7 +75,7 @@ _FOLDER = click.Path(file_okay=False, resolve_path=True, path_type=Path)
 @click.option("--large", is_flag=True, help=f"With no rows named, also run {', '.join(_LARGE)}.")
 @click.option("--scale", default=1.0, type=click.FloatRange(0.001), help="Multiply every count.")
 @click.option(
-    "--rounds", default=1, type=click.IntRange(1), help="Of the slow rows, import and peer."
+    "--rounds", default=1, type=click.IntRange(1), help="Of the slow rows, such as import."
 )
 @click.option(
     "--records",

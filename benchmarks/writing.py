@@ -1,4 +1,4 @@
-"""Importing and saving records, filling a set, and starting up."""
+"""Importing and saving records, and starting up."""
 
 import os
 import shutil
@@ -52,8 +52,6 @@ def importing(bench: Bench) -> Iterator[Figure]:
         "Disk space for a record and its two renditions",
         f"{disk / count / 1000:.1f} kB, from {file.stat().st_size / count / 1000:.1f} kB of MARC",
     )
-    filling = timed(partial(home.run, "sets", "add", "english", "--pattern", "language:eng"))
-    yield Remark(f"Filling a new set, language:eng, from {count:,} records", duration(filling))
 
 
 def start_up(bench: Bench) -> Iterator[Figure]:

@@ -1,6 +1,9 @@
-"""Changing ``_oai`` in many rows of the records table, without writing out each document anew."""
+"""Changing ``_oai`` in many rows of the records table, without writing out each document anew.
 
-from collections.abc import Collection, Iterable, Sequence
+Records go by their keys, the bytes of their ids: making a UUID costs as much as reading a row.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -13,30 +16,31 @@ from ..ledger.sql import connection, execute, is_sqlite, rows_in
 from .packed_json import packs_json, stored_form
 from .record_table import RecordRow, RecordTable
 
-_UNPARSED = sa.Text().with_variant(sa.LargeBinary, "sqlite")
-
 
 class Retagging(NamedTuple):
     """A row as it was read, and the ``_oai`` that it is to have."""
 
-    id: UUID
+    key: bytes
     version: int
     text: bytes
     before: Any
     after: Any
 
 
-def read_texts(records: RecordTable, ids: Collection[UUID]) -> Iterable[tuple[UUID, int, bytes]]:
-    """The id, version and JSON of those records that are not deleted."""
+def read_texts(records: RecordTable, keys: Collection[bytes]) -> Iterator[tuple[bytes, int, bytes]]:
+    """The key, version and JSON of those of a chunk of records that are not deleted."""
     c = records.table.c
-    query = sa.select(c.id, c.version_id, sa.cast(c.json, _UNPARSED))
-    for record_id, version, text in rows_in(query, c.id, ids):
-        if text is not None:
-            yield record_id, version, unpack(text) if isinstance(text, bytes) else text.encode()
+    if is_sqlite():
+        sql = f"SELECT id, version_id, CAST(json AS BLOB) FROM {_name(records)} WHERE id IN "
+        rows = connection().exec_driver_sql(f"{sql}({','.join('?' * len(keys))})", tuple(keys))
+        return ((key, version, unpack(text)) for key, version, text in rows.all() if text)
+    query = sa.select(c.id, c.version_id, sa.cast(c.json, sa.Text))
+    found = rows_in(query, c.id, [UUID(bytes=key) for key in keys])
+    return ((i.bytes, version, text.encode()) for i, version, text in found if text)
 
 
-def write_tags(records: RecordTable, edits: Sequence[Retagging]) -> set[UUID]:
-    """As ``RecordTable.write_tags``: return the ids of rows skipped for being edited or locked."""
+def write_tags(records: RecordTable, edits: Sequence[Retagging]) -> set[bytes]:
+    """As ``RecordTable.write_tags``: return the keys of rows skipped for being edited or locked."""
     if not edits:
         return set()
     if is_sqlite():
@@ -46,40 +50,41 @@ def write_tags(records: RecordTable, edits: Sequence[Retagging]) -> set[UUID]:
     return _write_whole(records, edits)
 
 
-def _replace_in_text(records: RecordTable, edits: Sequence[Retagging]) -> set[UUID]:
-    c, values, others = records.table.c, [], []
+def _replace_in_text(records: RecordTable, edits: Sequence[Retagging]) -> set[bytes]:
+    values, others = [], []
     store = stored_form if packs_json(connection().dialect) else bytes.decode
     for edit in edits:
-        old = b'"_oai":' + orjson.dumps(edit.before)  # as an import writes it
-        start = edit.text.rfind(old)
-        if start < 0 or edit.text.count(b'"_oai"') != 1:
+        old = b'"_oai":%b}' % orjson.dumps(edit.before)  # an import writes it last, with no spaces
+        if edit.text.endswith(old):
+            text = b'%b"_oai":%b}' % (edit.text[: -len(old)], orjson.dumps(edit.after))
+            values.append((store(text), edit.key, edit.version))
+        else:
             others.append(edit)
-            continue
-        new = b'"_oai":' + orjson.dumps(edit.after)
-        text = b"".join((edit.text[:start], new, edit.text[start + len(old) :]))
-        values.append({"record": edit.id, "version": edit.version, "text": store(text)})
     skipped = _write_whole(records, others)
-    update = records.table.update().values(json=sa.bindparam("text", type_=sa.Text))
-    unedited = (c.id == sa.bindparam("record")) & (c.version_id == sa.bindparam("version"))
-    if values and execute(update.where(unedited), values).rowcount != len(values):
-        now = records.versions(edit.id for edit in edits)
-        skipped |= {edit.id for edit in edits if now.get(edit.id) != edit.version}
+    sql = f"UPDATE {_name(records)} SET json = ? WHERE id = ? AND version_id = ?"
+    if values and connection().exec_driver_sql(sql, values).rowcount != len(values):
+        now = records.versions(UUID(bytes=edit.key) for edit in edits)
+        skipped |= {edit.key for edit in edits if now.get(UUID(bytes=edit.key)) != edit.version}
     return skipped
 
 
-def _set_in_jsonb(records: RecordTable, edits: Sequence[Retagging]) -> set[UUID]:
+def _set_in_jsonb(records: RecordTable, edits: Sequence[Retagging]) -> set[bytes]:
     c = records.table.c
     query = sa.select(c.id, c.version_id).with_for_update(skip_locked=True)
-    held = {row[0]: row[1] for row in rows_in(query, c.id, [edit.id for edit in edits])}
-    ready = [edit for edit in edits if held.get(edit.id) == edit.version]
-    ids = sa.literal([str(edit.id) for edit in ready], ARRAY(sa.Text))
+    held = {i.bytes: n for i, n in rows_in(query, c.id, [UUID(bytes=edit.key) for edit in edits])}
+    ready = [edit for edit in edits if held.get(edit.key) == edit.version]
+    ids = sa.literal([edit.key.hex() for edit in ready], ARRAY(sa.Text))
     tags = sa.literal([orjson.dumps({"_oai": e.after}).decode() for e in ready], ARRAY(sa.Text))
     new = sa.func.unnest(ids, tags).table_valued("id", "tag").render_derived()
     update = records.table.update().where(c.id == sa.cast(new.c.id, c.id.type))
     execute(update.values(json=c.json.op("||")(sa.cast(new.c.tag, JSONB))))
-    return {edit.id for edit in edits} - {edit.id for edit in ready}
+    return {edit.key for edit in edits} - {edit.key for edit in ready}
 
 
-def _write_whole(records: RecordTable, edits: Sequence[Retagging]) -> set[UUID]:
-    rows = [RecordRow(edit.id, edit.version, {"_oai": edit.after}) for edit in edits]
-    return records.write_tags(rows) if rows else set()
+def _write_whole(records: RecordTable, edits: Sequence[Retagging]) -> set[bytes]:
+    rows = [RecordRow(UUID(bytes=edit.key), edit.version, {"_oai": edit.after}) for edit in edits]
+    return {record_id.bytes for record_id in records.write_tags(rows)} if rows else set()
+
+
+def _name(records: RecordTable) -> str:
+    return connection().dialect.identifier_preparer.format_table(records.table)

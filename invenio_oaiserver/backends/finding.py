@@ -32,6 +32,7 @@ class Found:
 
     items: list[Item]
     position: Position | None  # where the search goes on, if there may be more
+    is_given_up: bool = False  # there may be more, but it took too long
 
 
 def find(
@@ -53,13 +54,21 @@ def find(
             if len(items) > size:
                 return Found(items[:size], items[size - 1].position)
             if time.monotonic() > deadline:
-                return Found(items, batch[-1].position)
+                return _unfinished(backend, items, batch[-1].position)
     return Found(items, None)
 
 
 def count_found(backend: Backend, text: str, selection: Selection) -> tuple[int, bool]:
     """At least how many records ``find`` gives in all, and whether that is all of them."""
     return backend.count_candidates(_without_id_prefix(backend, text), selection)
+
+
+def _unfinished(backend: Backend, items: list[Item], last: Position) -> Found:
+    """A link must not name a candidate that was proposed for text that is not served."""
+    is_scan = isinstance(last[0], int)  # a position in the ledger
+    if is_scan or backend.repository.standalone or backend.app_models is not None:
+        return Found(items, last)
+    return Found(items, items[-1].position) if items else Found([], None, is_given_up=True)
 
 
 def _without_id_prefix(backend: Backend, text: str) -> str:

@@ -53,8 +53,8 @@ def _update(
     is_tagging, privacy = repository.settings["TAG_RECORDS"], privacy_of(repository.settings.values)
     pattern = OnePattern(catalog.patterns[spec]) if spec in catalog.patterns else None
     moves, edits, left = dict[Listed, bool](), dict[Listed, Retagging](), {*items}
-    for record_id, version, text in read_texts(backend.records, [UUID(bytes=k) for k in items]):
-        document, listed = parse(text), items[record_id.bytes]
+    for key, version, text in read_texts(backend.records, items):
+        document, listed = parse(text), items[key]
         if not document or not tagged_id(document) or not (public := privacy.public(document)):
             continue
         is_in = pattern.matches(public) if pattern else spec in catalog.added_to(public)
@@ -62,13 +62,13 @@ def _update(
             if repository.addon.links(public) != _NO_LINKS:
                 continue  # its datestamp also dates the records that it embeds
             moves[listed] = is_in
-        left.remove(listed.record_key)
+        left.remove(key)
         if is_tagging and is_in != (spec in (tags := tagged_sets(document))):
             tag = {**document["_oai"], "sets": sorted({*tags} ^ {spec}), "updated": now}
-            edits[listed] = Retagging(record_id, version, text, document["_oai"], tag)
+            edits[listed] = Retagging(key, version, text, document["_oai"], tag)
     if not (touched := {*moves, *edits}):
         return left
-    left |= {record_id.bytes for record_id in write_tags(backend.records, [*edits.values()])}
+    left |= write_tags(backend.records, [*edits.values()])
     hold_lock()
     if read_state().generation == catalog.generation:
         touched.difference_update(membership.listed([each.id for each in touched]))

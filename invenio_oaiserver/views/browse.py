@@ -93,6 +93,7 @@ def _results(site: Site, backend: Backend) -> str:
         errors=found.errors,
         asked=asked,
         is_total_exact=found.is_total_exact,
+        is_given_up=found.is_given_up,
         next_url=found.after
         and f"{url_for('.browse')}?{urlencode({**asked, 'after': found.after})}",
         prefixes=list(site.repository.formats()),

@@ -31,6 +31,7 @@ class Search:
     page: Page[list[Item]] | None = None
     is_total_exact: bool = True
     after: str | None = None  # the value of that argument for the next page
+    is_given_up: bool = False
     errors: tuple[tuple[str, str], ...] = ()
 
 
@@ -57,4 +58,4 @@ def _page(backend: Backend, text: str, selection: Selection, after: str | None) 
         total, is_exact = max(counted, total), is_exact and counted > total
     page = Page(found.items, total, cursor, token.page if token else 1, size, found.position)
     following = next_token(page, {})
-    return Search(page, is_exact, str(following) if following else None)
+    return Search(page, is_exact, str(following) if following else None, found.is_given_up)

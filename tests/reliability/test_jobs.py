@@ -34,7 +34,7 @@ def refuse(site, monkeypatch, name):
             raise ValueError("the row is too long")
 
     def fussy_in_bulk(records, edits):
-        if any(edit.id == site.ids[name] for edit in edits):
+        if any(edit.key == site.ids[name].bytes for edit in edits):
             raise ValueError("the row is too long")
         return write_tags(records, edits)
 

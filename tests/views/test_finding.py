@@ -97,11 +97,15 @@ def test_search_follows_saves_and_ignores_case_accents_and_syntax(site, no_scan)
         assert not page.root.xpath("//script")
 
 
-def test_only_text_that_is_served_is_found(site):
+def test_only_text_that_is_served_is_found(site, monkeypatch):
     site.save("a", title="Atlas", marc=marc("Atlas", f541="Donor", f590="Shelf"), staff="Secret")
     site.save("b", title="Atlas", marc=marc("Atlas", f998="no"))
     assert (found(site.app, "donor"), found(site.app, "secret")) == ([], [])
     assert found(site.app, "shelf") == ["a"]
+    with monkeypatch.context() as patch:
+        patch.setattr(finding, "SEARCH_SECONDS", 0)
+        page = search(site.app, "secret")
+        assert ("took too long" in page.text, "after=" in page.response.text) == (True, False)
     site.config.update(OAISERVER_PRIVATE_FIELDS=["590", "-541/0"])
     site.config.update(OAISERVER_HIDDEN_RECORDS=["998$a=no"])
     for _ in ("at once", "after the periodic task"):
