@@ -88,3 +88,12 @@ def test_librarian_imports_a_sheet_and_undoes_an_update_by_keyboard_on_a_phone(
     press(page, "button", "Import the records")
     expect(page.locator("h1")).to_have_text("Import report")
     assert served("coverage") == {**first, "A-5": ["Saal 1"], "A-6": ["Saal 2"]}
+
+    press(page, "link", "History")
+    check(page, "History")
+    press(page, "link", "Undo run 2")
+    check(page, "Undo run 2?")
+    press(page, "button", "Undo the run")
+    check(page, "Run 3: Undo of run 2")
+    assert served("coverage") == first
+    assert [each.name for each in http_harvester(endpoint).harvest() if each.deleted] == ["A-6"]
