@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from ..core.items import Document
 from ..core.packing import unpack
-from ..core.unparsed import as_json
+from ..core.unparsed import as_json, with_same_content
 from ..ledger.lock import hold_lock
 from ..ledger.sql import CHUNK, connection, execute, execute_many, is_sqlite, rows_in
 from .packed_json import packs_json, stored_form
@@ -113,12 +113,17 @@ class RecordTable:
         return list(execute(query.order_by(self.table.c.id).limit(CHUNK)))
 
 
-def parse(text: str | bytes | None) -> Document | None:
-    """The document in a row's JSON; None if it is soft-deleted."""
+def parse(text: str | bytes | None, expected: bytes | None = None) -> Document | None:
+    """The document in a row's JSON; None if it is soft-deleted.
+
+    If it is the ``expected`` JSON with an ``_oai``, only that is parsed.
+    """
     if text is None:
         return None
     if isinstance(text, bytes):
         text = unpack(text)
+        if expected and (same := with_same_content(text, expected)):
+            return same
     try:  # orjson is several times faster, but rounds integers past 64 bits and refuses NaN
         document = orjson.loads(text)
     except orjson.JSONDecodeError:

@@ -16,14 +16,14 @@ class UnparsedDocument(Mapping[str, Any]):
     """
 
     def __init__(self, json: bytes, tag: Mapping[str, Any]) -> None:
-        self._json, self._tag = json, tag
+        self.json, self.tag = json, tag
 
     @cached_property
     def _parsed(self) -> dict[str, Any]:
-        return {**orjson.loads(self._json), "_oai": self._tag}
+        return {**orjson.loads(self.json), "_oai": self.tag}
 
     def __getitem__(self, key: str) -> Any:
-        return self._tag if key == "_oai" else self._parsed[key]
+        return self.tag if key == "_oai" else self._parsed[key]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._parsed)
@@ -37,15 +37,15 @@ class UnparsedDocument(Mapping[str, Any]):
     def get(self, key: str, default: Any = None) -> Any:
         """A field. One whose name is nowhere in the text is absent, which takes no parsing."""
         if key == "_oai":
-            return self._tag
-        is_absent = key.isidentifier() and key.encode() not in self._json
+            return self.tag
+        is_absent = key.isidentifier() and key.encode() not in self.json
         return default if is_absent else self._parsed.get(key, default)
 
 
 def with_oai(document: Document, tag: Mapping[str, Any]) -> Document:
     """A document with another ``_oai``."""
     if type(document) is UnparsedDocument:
-        return UnparsedDocument(document._json, tag)
+        return UnparsedDocument(document.json, tag)
     return {**document, "_oai": tag}
 
 
@@ -53,6 +53,17 @@ def as_json(document: Document) -> bytes:
     """A document as orjson writes it."""
     if type(document) is not UnparsedDocument:
         return orjson.dumps(document)
-    if document._json == b"{}" or b"_oai" in document._json:
+    if document.json == b"{}" or b"_oai" in document.json:
         return orjson.dumps(document._parsed)
-    return b'%b,"_oai":%b}' % (document._json[:-1], orjson.dumps(document._tag))
+    return b'%b,"_oai":%b}' % (document.json[:-1], orjson.dumps(document.tag))
+
+
+def with_same_content(stored: bytes, json: bytes) -> UnparsedDocument | None:
+    """The stored document, if it is what ``as_json`` wrote for this JSON and some ``_oai``."""
+    if not stored.startswith(head := json[:-1] + b',"_oai":'):
+        return None
+    try:
+        tag = orjson.loads(stored[len(head) : -1])
+    except orjson.JSONDecodeError:  # more fields follow
+        return None
+    return UnparsedDocument(json, tag) if isinstance(tag, dict) else None

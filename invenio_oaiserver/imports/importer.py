@@ -13,6 +13,7 @@ from ..backends.base import Backend
 from ..backends.record_table import parse
 from ..core.items import Document
 from ..core.tags import tagged_id
+from ..core.unparsed import UnparsedDocument
 from ..ledger.write import find_rows
 from ..readers.events import Event, Incoming
 from . import collisions, full
@@ -167,9 +168,11 @@ class Import:
         in_chunk, new = dict[str, Seen](), dict[str, Update]()
         for incoming, update in chunk:
             name = update.identifier
-            before, earlier = parse(stored.get(name)), in_chunk.get(name) or seen.get(name)
+            before = parse(stored.get(name), expected=update.json)
+            earlier = in_chunk.get(name) or seen.get(name)
             holder = self._source.name if before is None else holders[name]
-            if self._collides(incoming, holder, earlier or collisions.stored_marc(name, before)):
+            other = None if isinstance(before, UnparsedDocument) else before  # not this very one
+            if self._collides(incoming, holder, earlier or collisions.stored_marc(name, other)):
                 continue
             if earlier and not self._source.is_endpoint:  # in a remote list, repeats are normal
                 self._note_repeat(incoming)

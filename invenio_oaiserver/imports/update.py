@@ -62,6 +62,8 @@ def stated_sets(document: Document | None) -> set[str]:
 
 
 def _as_imported(document: Document) -> bytes | None:
+    if isinstance(document, UnparsedDocument):
+        return document.json
     try:
         return orjson.dumps({key: value for key, value in document.items() if key != "_oai"})
     except orjson.JSONEncodeError:  # then no import wrote it

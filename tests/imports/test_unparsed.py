@@ -4,7 +4,7 @@ import orjson
 import pytest
 
 from invenio_oaiserver.core.tags import digest, tagged_id, with_tags
-from invenio_oaiserver.core.unparsed import UnparsedDocument, as_json
+from invenio_oaiserver.core.unparsed import UnparsedDocument, as_json, with_same_content
 
 TAG = {"id": "oai:example.org:1", "sets": []}
 
@@ -24,6 +24,22 @@ def test_it_is_the_parsed_document(content):
     for key in (*parsed, "_harvested", "absent", "not here"):
         assert unparsed.get(key, "?") == parsed.get(key, "?")
     assert (dict(unparsed), digest(unparsed)) == (parsed, digest(parsed))
+
+
+@pytest.mark.parametrize(
+    ("stored", "is_same"),
+    [
+        ({"title": "Tides", "_oai": TAG}, True),
+        ({"title": "Tides", "_oai": TAG, "note": {}}, False),
+        ({"title": "Tides", "note": "", "_oai": TAG}, False),
+        ({"title": "Tide", "_oai": TAG}, False),
+        ({"title": "Tides", "_oai": None}, False),
+        ({"title": "Tides"}, False),
+    ],
+)
+def test_a_stored_document_is_told_by_its_text(stored, is_same):
+    found = with_same_content(orjson.dumps(stored), b'{"title":"Tides"}')
+    assert found == (stored if is_same else None)
 
 
 def test_tagging_and_storing_do_not_parse_it(monkeypatch):
