@@ -193,7 +193,10 @@ class SoakSite(ExitStack):
 
     def _undoer(self):
         """Takes back one of the last runs, which may be an undo, or may have been killed."""
-        query = "SELECT number FROM oaiserver_run WHERE has_changes ORDER BY number DESC LIMIT 4"
+        query = (
+            "SELECT number FROM oaiserver_run WHERE has_changes AND slot IS NULL"
+            " ORDER BY number DESC LIMIT 4"
+        )
         with suppress(sa.exc.DBAPIError):
             if numbers := [number for (number,) in self._query(query)]:
                 return self._command("undo", self._any(numbers))

@@ -11,9 +11,11 @@ from invenio_oaiserver.imports.history import undo_records
 from invenio_oaiserver.imports.history.undo import undo
 from invenio_oaiserver.imports.options import Reporter
 from invenio_oaiserver.proxies import current_oaiserver
+from tests.backends.search.conftest import home as search_home  # noqa: F401
 from tests.imports.history.conftest import held
 from tests.support.mirror import Mirror
 from tests.support.site import PREFIX
+from tests.support.standalone import Home
 
 
 def test_wrong_import_is_taken_back_and_harvesters_follow(any_home, marcxml):
@@ -167,6 +169,42 @@ def test_run_of_a_mirror_is_taken_back_and_the_next_one_makes_the_copy_exact(hom
     assert home.names() == []
     assert "10 added" in home.run("sources", "run", "m").stdout
     assert held(home) == copy
+
+
+def test_names_of_mirrored_sets_go_back_and_follow_the_origin_again(home, origin):
+    def names():
+        return home.ask("ListSets").texts("//o:setName")
+
+    origin.sets = {"maps": ("Maps", "Old ones")}
+    home.run("import", origin.url, "--source", "m")
+    origin.sets = {"maps": ("Charts", "Old ones"), "rare": ("Rare", "Few")}
+    home.run("sources", "run", "m")
+    home.run("undo")
+    assert names() == ["Maps"]
+    home.run("sources", "run", "m")
+    assert names() == ["Charts", "Rare"]
+
+
+def test_standalone_servers_search_index_follows_an_undo(search_home, marcxml):  # noqa: F811
+    home = search_home
+    home.run("import", marcxml("a", "b"))
+    home.run("import", marcxml("a=wrong", "b==da", "c"), "--set", "new")
+    home.run("undo")
+    assert held(home) == {"a": ("a", []), "b": ("b", [])}
+    assert home.ask("ListSets").errors == ["noSetHierarchy"]
+
+
+def test_history_works_after_a_restore_and_a_move(tmp_path, marcxml, postgres_database):
+    home = Home(tmp_path / "home")
+    for record in ("a", "a=wrong"):
+        home.run("import", marcxml(record))
+    home.run("backup", tmp_path / "backup")
+    home.run("import", marcxml("a=later"))
+    home.run("restore", tmp_path / "backup")
+    home.run("move", postgres_database)
+    moved = Home(tmp_path / "moved", f'SQLALCHEMY_DATABASE_URI = "{postgres_database}"')
+    assert "Undid run 2" in moved.run("undo").stdout
+    assert moved.record("a").title == "a"
 
 
 def test_run_that_is_under_way_is_not_undone(any_home, marcxml):
