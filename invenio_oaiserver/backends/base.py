@@ -10,7 +10,7 @@ from uuid import UUID
 import sqlalchemy as sa
 
 from ..core.items import Document, ExposedRecord, Item, Position, Selection, Stamp
-from ..core.supported_databases import is_read_only
+from ..core.supported_databases import is_damage, is_read_only
 from ..core.tags import has_tags, tagged_id, tagged_sets, with_tags
 from ..errors import OAIServerError, UnavailableError
 from ..ledger import outbox
@@ -204,7 +204,7 @@ class Backend(ABC):
     def is_outage(self, error: BaseException) -> bool:
         """Whether an error comes from a service that is down, rather than from a record."""
         is_cut_off = getattr(error, "connection_invalidated", False)
-        return isinstance(error, _OUTAGES) or is_cut_off or is_read_only(error)
+        return isinstance(error, _OUTAGES) or is_cut_off or is_read_only(error) or is_damage(error)
 
     def sets_of(self, catalog: Catalog, documents: Sequence[Document]) -> list[set[str]]:
         """For each document, the sets that it matches or was added to."""

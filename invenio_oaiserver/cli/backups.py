@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from ..ext import OAIServerState
     from ..standalone.backups.restore import Restored
 
+_MANY_RECORDS = 10_000
+
 
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path))
@@ -57,7 +59,9 @@ def restore(file: Path) -> None:
         prefix = state.repository.settings.text("ID_PREFIX")
         if not restored.difference.is_exact and (remark := settle_prefix(home, prefix, is_new)):
             warn(remark)
-        with runner.running_own_jobs():  # what the server would do: render, and fill the indexes
+        if restored.difference.records > _MANY_RECORDS:
+            click.echo("Bringing renditions and indexes up to date; harvests need not wait for it.")
+        with runner.running_own_jobs():
             periodic.upkeep(state.backend, runner.JobScope.ALL)
 
 

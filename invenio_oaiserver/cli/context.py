@@ -54,11 +54,11 @@ def opened(makes_home: bool = False, prepares: bool = True) -> Iterator["OAIServ
     from flask.cli import ScriptInfo
 
     from ..core.database import db
-    from ..core.supported_databases import check_encoding, is_read_only
+    from ..core.supported_databases import check_encoding, is_damage, is_read_only
     from ..errors import OAIServerError
     from ..ledger.outbox import describe
     from ..proxies import EXTENSION
-    from ..reports.damage import RESTORE_ADVICE, is_damage
+    from ..reports.damage import RESTORE_ADVICE
 
     context = click.get_current_context()
     try:

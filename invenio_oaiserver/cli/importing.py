@@ -1,6 +1,7 @@
 """``oaiserver import`` and ``oaiserver delete``."""
 
 import sys
+from pathlib import Path
 from typing import Any
 
 import click
@@ -40,6 +41,8 @@ def import_(source: str | None, **given: Any) -> None:
 @home_option
 def delete(identifiers: tuple[str, ...], erase: bool) -> None:
     """Delete records, leaving deleted headers."""
+    from flask import current_app
+
     from ..imports.deletion import delete_records
     from ..jobs.erasure import erase_records
     from .import_report import TerminalReporter
@@ -55,6 +58,8 @@ def delete(identifiers: tuple[str, ...], erase: bool) -> None:
                 "Backups still hold the content, and so do the files or endpoints that it came"
                 " from, and harvesters until they ask again."
             )
+            for kept in sorted(Path(current_app.instance_path).glob("replaced-*.sqlite")):
+                warn(f"{kept} is such a backup, which a restore has kept; remove it.")
     for identifier in deletion.unknown:
         hint = "" if ":" in identifier else f"; give it in full, as in {prefix}{identifier}"
         warn(f"{identifier}: no record has this identifier{hint}")

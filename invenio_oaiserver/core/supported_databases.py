@@ -1,5 +1,6 @@
-"""Refusing the databases that the ledger cannot be kept in, and knowing a read-only one."""
+"""Refusing the databases that the ledger cannot be kept in, and telling their errors apart."""
 
+import sqlite3
 from typing import Any
 
 import sqlalchemy as sa
@@ -7,6 +8,7 @@ import sqlalchemy as sa
 from ..errors import SettingError
 
 _NAMES = {"mysql": "MySQL", "mariadb": "MariaDB", "mssql": "SQL Server", "oracle": "Oracle"}
+_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _READ_ONLY_TRANSACTION = "25006"
 
 
@@ -33,6 +35,12 @@ def check_encoding(connection: sa.Connection, is_new: bool = False) -> None:
             " PostgreSQL cannot store JSON with all of Unicode. Make one with `createdb --encoding"
             " UTF8 --template template0 NAME`; pg_dump carries any data over."
         )
+
+
+def is_damage(error: BaseException) -> bool:
+    """Whether an error is SQLite's report of a damaged file."""
+    code = getattr(getattr(error, "orig", error), "sqlite_errorcode", 0)
+    return code & 0xFF in _DAMAGE_CODES
 
 
 def is_read_only(error: BaseException) -> bool:

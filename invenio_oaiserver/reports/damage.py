@@ -1,22 +1,14 @@
 """Finding damage in an SQLite file. It reads the whole file, so no web page asks for it."""
 
-import sqlite3
-
 import sqlalchemy as sa
 
 from ..core.database import db
+from ..core.supported_databases import is_damage
 from ..ledger.sql import connection, is_sqlite
 
 RESTORE_ADVICE = "The file is damaged: run `oaiserver restore BACKUP` with the latest backup."
 
-_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _ZEROS = 400  # less than the smallest page holds, and more than any text or packed value has
-
-
-def is_damage(error: BaseException) -> bool:
-    """Whether an error is SQLite's report of a damaged file."""
-    code = getattr(getattr(error, "orig", error), "sqlite_errorcode", 0)
-    return code & 0xFF in _DAMAGE_CODES
 
 
 def find_damage() -> list[str]:

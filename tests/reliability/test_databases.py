@@ -64,6 +64,10 @@ def test_everything_works_through_pgbouncer(make_home, books, start, postgres_da
     home.run("delete", PREFIX + "1")
     expected = {"0": ("first 0", ["red"]), "2": ("first 2", []), "3": ("first 3", ["red"])}
     assert mirror.update() == expected
+    home.run("backup", home.folder / "backup")
+    home.run("delete", PREFIX + "2")
+    home.run("restore", home.folder / "backup")
+    assert mirror.update() == expected
     with create_app(home.folder).app_context():
         assert db.session.scalar(sa.text("SHOW timezone")) == "UTC"
         locks = "SELECT count(*) FROM pg_locks JOIN pg_database d ON d.oid = database"

@@ -1,6 +1,7 @@
 """``oaiserver backup`` and ``restore``."""
 
 import json
+import os
 import shutil
 import signal
 import sqlite3
@@ -119,24 +120,34 @@ def zero_a_page(path, table):
     with closing(sqlite3.connect(path)) as connection:
         query = "SELECT rootpage FROM sqlite_master WHERE name = ?"
         [(page,)] = connection.execute(query, [table]).fetchall() or [(1,)]
-        connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
     with path.open("r+b") as file:
         file.seek((page - 1) * 16384)
         file.write(bytes(16384))
 
 
-@pytest.mark.parametrize(
-    ("table", "is_known"),
-    [("records_metadata", True), ("oaiserver_item", False), ("the header", False), (None, False)],
-)
-def test_damaged_or_lost_file_is_replaced(make_story, table, is_known):
-    story = make_story()
+DAMAGE = {
+    "a page of records": lambda path: zero_a_page(path, "records_metadata"),
+    "a page of the ledger": lambda path: zero_a_page(path, "oaiserver_item"),
+    "the first page": lambda path: zero_a_page(path, None),
+    "cut short": lambda path: os.truncate(path, 16384 + 100),
+    "emptied": lambda path: os.truncate(path, 0),
+    "removed": os.remove,
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_damaged_or_lost_file_is_replaced(make_story, damage):
+    story, is_known = make_story(), damage == "a page of records"
     story.stop_server()
-    zero_a_page(story.database, table) if table else story.database.unlink()
-    if table:
-        earlier = story.backup.read_bytes()
-        assert "oaiserver restore" in story.home.run("backup", story.backup, status=1).stderr
-        assert story.backup.read_bytes() == earlier
+    with closing(sqlite3.connect(story.database)) as connection:
+        connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    DAMAGE[damage](story.database)
+    earlier = story.backup.read_bytes()
+    assert "oaiserver restore" in story.home.run("backup", story.backup, status=1).stderr
+    assert story.backup.read_bytes() == earlier
+    if damage == "a page of the ledger":
+        list_them = "/oai2d?verb=ListRecords&metadataPrefix=oai_dc"
+        assert story.app.test_client().get(list_them).status_code == 503
     story.clock.tick(-3600)
     said = story.home.run("restore", story.backup)
     whole = story.copies()[0]
@@ -144,7 +155,7 @@ def test_damaged_or_lost_file_is_replaced(make_story, table, is_known):
     assert whole == story.before[0]
     assert ("may still hold records that were added" in said.stderr) != is_known
     assert ("erased after the backup is back" in said.stderr) != is_known
-    assert bool(story.kept()) == bool(table)
+    assert bool(story.kept()) == (damage not in ("emptied", "removed"))
     assert "restore" not in story.home.run("status").stderr
 
 
@@ -242,6 +253,7 @@ def test_record_that_was_erased_after_the_backup_stays_erased(make_home, tmp_pat
     assert (b"harmless" in held, b"slanderous" in held) == (True, False)
     home.run("restore", next(home.folder.glob("replaced-*")))
     assert home.record("1").title == "Corrected"
+    assert "a restore has kept; remove it" in home.run("delete", "--erase", PREFIX + "1").stderr
 
 
 @KINDS

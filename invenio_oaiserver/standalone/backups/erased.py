@@ -25,8 +25,8 @@ _ERASURES = (
 def erase_again(home: Path, staged: Path) -> int | None:
     """Count the records that this erases. None if the live database cannot say which they are."""
     try:
-        erased = Counter(db.session.scalars(_ERASURES))
-    except sa.exc.DatabaseError:  # it is lost or damaged, or from before there was a history
+        erased = Counter(db.session.scalars(_ERASURES) if tables.has_tables() else ())
+    except sa.exc.DatabaseError:  # it is lost or damaged
         return None
     finally:
         db.session.rollback()

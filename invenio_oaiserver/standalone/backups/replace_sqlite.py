@@ -12,9 +12,9 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from ...core.database import db
+from ...core.supported_databases import is_damage
 from ...errors import OAIServerError
 from ...ledger.lock import stamping_file
-from ...reports.damage import is_damage
 from .. import sqlite
 from . import files
 from .ledger_merge import Merge
@@ -27,7 +27,7 @@ _OPEN_LOCK_BYTE = 128  # of the -shm file: each process that has the database op
 
 def page_size(path: Path | None) -> int:
     """The size of the live file's pages, which cannot change while it has a log."""
-    if path is None or not _has_tables(path):
+    if path is None or not has_tables(path):
         return sqlite.PAGE_BYTES
     with closing(sqlite.connect(path)) as connection:
         return int(connection.execute("PRAGMA page_size").fetchone()[0])
@@ -37,8 +37,9 @@ def replace_sqlite(
     path: Path, staged: Path, kept: Path, merge: Merge, keeping: Progress, loading: Progress
 ) -> None:
     """Keep the live database, merge its ledger into the staged file, and take over that file."""
-    is_readable = _has_tables(path)
+    is_readable = has_tables(path)
     if not is_readable:
+        db.engine.dispose()  # its connections would stay with the old file
         _start_anew(path, kept)
     with (
         closing(sqlite.connect(staged)) as source,
@@ -72,7 +73,7 @@ def replace_sqlite(
     sqlite.checkpoint_if_due(path)
 
 
-def _has_tables(path: Path) -> bool:
+def has_tables(path: Path) -> bool:
     """False for a file that is missing or empty, or whose first pages are damaged."""
     if not (path.exists() and path.stat().st_size):
         return False
@@ -99,7 +100,7 @@ def _start_anew(path: Path, kept: Path) -> None:
     for suffix in ("-wal", ""):
         if (each := Path(f"{path}{suffix}")).exists() and has_bytes:
             shutil.move(each, f"{kept}{suffix}")
-    for suffix in ("-wal", "-shm", "-journal"):
+    for suffix in ("-wal", "-shm", "-journal", ""):
         Path(f"{path}{suffix}").unlink(missing_ok=True)
     sqlite.create_private(path)
     if os.geteuid() == 0:  # the server may run as the user whose folder this is

@@ -11,17 +11,18 @@ import sqlalchemy as sa
 
 from ...core.database import db
 from ...core.items import Stamp
+from ...core.supported_databases import is_damage
 from ...errors import OAIServerError
 from ...imports.options import Reporter
 from ...ledger.tables import item
-from ...reports.damage import first_fault, is_damage
+from ...reports.damage import first_fault
 from .. import database, sqlite
 from . import files
 from .erased import erase_again
 from .ledger_merge import Difference, merge_ledgers
 from .progress import Progress, stages
 from .replace_postgresql import replace_postgresql
-from .replace_sqlite import page_size, replace_sqlite
+from .replace_sqlite import has_tables, page_size, replace_sqlite
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +43,8 @@ def restore(backup: Path, home: Path, reporter: Reporter) -> Restored:
     db.session.rollback()
     with files.draft(home / ".restore.part") as staged:
         _check_and_copy(backup, staged, page_size(path), checking)
-        erased, done = erase_again(home, staged), list[Restored]()
+        erased = None if path and not has_tables(path) else erase_again(home, staged)
+        done = list[Restored]()
 
         def merge(replaced: Path | None, earliest: Stamp) -> None:
             with files.editing(staged) as connection:

@@ -3,9 +3,9 @@
 import sqlalchemy as sa
 
 from ...core.database import db
+from ...core.supported_databases import is_damage
 from ...errors import OAIServerError
 from ...imports.history.runs import running_runs
-from ...reports.damage import is_damage
 
 
 def refuse_while_running() -> None:
