@@ -73,19 +73,28 @@ class HarvestLog:
                 self._has_thread.release()
                 raise
 
-    def flush(self, is_last: bool = False) -> bool:
-        """Store the queue, and say whether that worked. A failure is logged, and not raised."""
+    def flush(self, is_last: bool = False, is_routine: bool = False) -> bool:
+        """Store the queue, and say whether that worked. A failure is logged, and not raised.
+
+        A recent later page of a harvest may stay in the queue, unless this is the last flush. A
+        routine one does not even try those, so that it handles each request only once.
+        """
         with self._storing:
             taken = [self._queue.popleft() for _ in range(len(self._queue))]
+            now = time.time_ns() // 1000
+            due, later = list[Exchange](), list[Exchange]()
+            for each in taken:
+                waits = is_routine and each.is_resumed and _is_recent(each, now)
+                (later if waits else due).append(each)
             try:
-                taken = self._store(taken, is_last) if taken else taken
+                taken = self._store(due, is_last) + later if due else later
             except Exception as error:
                 if (problem := describe(error)) != self._last_problem:
                     logger.warning("The harvesters' log cannot be written: %s", problem)
                 self._last_problem = problem
                 return False
             else:
-                self._last_problem = ""
+                self._last_problem = "" if due else self._last_problem
                 return True
             finally:
                 room = MAX_QUEUED - len(self._queue)
@@ -100,7 +109,7 @@ class HarvestLog:
         failures = 0
         while True:
             time.sleep(_PAUSE_SECONDS)
-            failures = 0 if self.flush() else failures + 1
+            failures = 0 if self.flush(is_routine=True) else failures + 1
             if failures >= _ATTEMPTS:
                 self.discard()
             if not self._queue:
@@ -119,7 +128,7 @@ class HarvestLog:
             for harvester, its_own in by_harvester.items():
                 recent = RecentVisits(harvester, _recent(connection, harvester, now))
                 for exchange in its_own:
-                    can_wait = not is_last and abs(now - exchange.time) < _OTHERS_HAVE_STORED
+                    can_wait = not is_last and _is_recent(exchange, now)
                     if not recent.add(exchange, can_wait):
                         waiting.append(exchange)
                 _save(connection, recent.changed.values())
@@ -137,6 +146,10 @@ def expire(database: sa.Engine, settings: Settings) -> None:
     """Delete the visits that are past their time, which is all of them if the log is off."""
     with storage.transaction(database, writes=True) as connection:
         connection.execute(_EXPIRE, {"oldest": oldest_kept(settings)})
+
+
+def _is_recent(exchange: Exchange, now: Stamp) -> bool:
+    return abs(now - exchange.time) < _OTHERS_HAVE_STORED
 
 
 def _recent(connection: sa.Connection, harvester: Harvester, now: Stamp) -> list[Visit]:

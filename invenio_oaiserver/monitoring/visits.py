@@ -116,12 +116,14 @@ class RecentVisits:
             every = (visit for some in self._by_request.values() for visit in some)
             unfinished = (v for v in every if v.verb == exchange.verb and not v.finished)
             same = sorted(unfinished, key=lambda visit: visit.ended)
-        begun = [visit for visit in reversed(same) if visit.began <= now < visit.ended + 2 * DAY]
-        for visit in begun:
-            is_over = visit.finished and visit.ended < now
-            if not is_over and now < visit.ended + _PAUSE:
-                return visit
-        return begun[0] if begun else None
+        latest = None
+        for visit in reversed(same):
+            if visit.began <= now < visit.ended + 2 * DAY:
+                is_over = visit.finished and visit.ended < now
+                if not is_over and now < visit.ended + _PAUSE:
+                    return visit
+                latest = latest or visit
+        return latest
 
     def _repeated(self, request: tuple[str, ...], exchange: Exchange) -> Visit | None:
         now, same = exchange.time, self._by_request[request]
@@ -164,8 +166,12 @@ def _network(address: str) -> str:
 
 def _request_of(exchange: Exchange) -> tuple[str, ...]:
     given = exchange.arguments.get
-    texts = (_text(given(name)) for name in ("metadataPrefix", "set", "from_", "until"))
-    return exchange.verb, *texts
+    return _request(exchange.verb, *map(given, ("metadataPrefix", "set", "from_", "until")))
+
+
+@lru_cache(maxsize=64, typed=True)  # by type, as a `Day` equals its first second
+def _request(verb: str, *arguments: object) -> tuple[str, ...]:
+    return verb, *map(_text, arguments)
 
 
 def _text(value: object) -> str:
