@@ -4,7 +4,6 @@ They are not in the outbox: an import spans many transactions, must tell its pro
 them is open, and has to run where its file is.
 """
 
-import fcntl
 import json
 import os
 import re
@@ -21,6 +20,7 @@ from typing import Any
 
 from flask import current_app
 
+from ..ledger.run_lock import try_file_lock
 from ..repository import Repository
 
 KEPT_DAYS = 7
@@ -189,15 +189,8 @@ class JobFolders:
         if descriptor is None:
             yield True
             return
-        try:
-            is_taken = False
-            with suppress(BlockingIOError):
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                is_taken = True
+        with try_file_lock(descriptor) as is_taken:
             yield is_taken
-        finally:
-            fcntl.flock(descriptor, fcntl.LOCK_UN)  # a forked child may share the descriptor
-            os.close(descriptor)
 
     def _read(self, job_id: str, name: str) -> Any:
         try:

@@ -49,7 +49,14 @@ def _lock_file(work: Work, name: str) -> Iterator[bool]:
     if not (path := sqlite_path()):  # no other process can reach a database in memory
         yield True
         return
-    descriptor = open_beside(path, f"oai{work.name.lower()}{name and f'-{name}'}")
+    suffix = f"oai{work.name.lower()}{name and f'-{name}'}"
+    with try_file_lock(open_beside(path, suffix)) as is_taken:
+        yield is_taken
+
+
+@contextmanager
+def try_file_lock(descriptor: int) -> Iterator[bool]:
+    """Lock an open file if it is free, and give whether it was. The block's end closes the file."""
     try:
         is_taken = False
         with suppress(BlockingIOError):

@@ -1,5 +1,6 @@
 """``delete --erase`` leaves a header, and nothing else."""
 
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from invenio_oaiserver.core.packing import unpack
 from invenio_oaiserver.ledger.word_tables import FTS
 from invenio_oaiserver.standalone import sqlite
 from tests.backends.search.conftest import home as search_home  # noqa: F401
+from tests.support.programs import oaiserver_after
 from tests.support.site import PREFIX
 from tests.support.union import ON, authority, book, listed, put
 
@@ -63,6 +65,26 @@ def test_no_table_or_file_holds_a_live_or_a_deleted_record(any_home, marcxml):
     assert [(each.name, each.title) for each in home.harvest() if not each.deleted] == [
         ("other", "other")
     ]
+
+
+DIE_AT = """
+import os, sqlalchemy as sa
+@sa.event.listens_for(sa.Engine, "before_cursor_execute")
+def watch(connection, cursor, statement, *_):
+    if statement.startswith({!r}):
+        os.kill(os.getpid(), 9)
+"""
+
+
+@pytest.mark.parametrize("statement", ["UPDATE oaiserver_run_record", "VACUUM"])
+def test_killed_erasure_is_finished_by_running_it_again(home, marcxml, statement):
+    home.run("import", marcxml(f"a={SECRET}", "b"))
+    arguments = ("delete", "--erase", PREFIX + "a")
+    command = [*oaiserver_after(DIE_AT.format(statement)), *arguments, "--home", home.folder]
+    assert subprocess.run(command).returncode == -signal.SIGKILL
+    assert files_with(SECRET, home.folder)
+    assert "1 erased" in home.run(*arguments).stdout
+    assert (files_with(SECRET, home.folder), home.deleted(), home.names()) == ([], ["a"], ["b"])
 
 
 def test_erased_record_can_be_imported_again(home, marcxml):
