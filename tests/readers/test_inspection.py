@@ -70,3 +70,34 @@ def test_records_without_columns_have_only_a_type(tmp_path):
 
 def test_file_that_cannot_be_read_is_named_as_the_user_knows_it(tmp_path):
     assert inspect(tmp_path, b"%PDF-1.7").fault == "export: seems to be a PDF document"
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Cote,Titre,Résumé,Lien,Droits",
+        "Cote,Titre,Re\u0301sume\u0301,Lien,Droits",
+        "Kennung,Titel,Zusammenfassung,Link,Rechte",
+        "Identificador,Título,Resumen,Enlace,Derechos",
+    ],
+)
+def test_headings_in_other_languages_are_guessed(tmp_path, headings):
+    found = inspect(tmp_path, f"{headings}\nA 1,Port,A view,https://example.org/1,Free\n")
+    fields = [text.rpartition("=")[2] for text in found.guess.maps]
+    assert fields == ["id", "title", "abstract", "link", "rights"]
+
+
+def test_one_repeated_number_does_not_make_the_title_the_identifier(tmp_path):
+    rows = "".join(f"A {number % 9},View {number}\n" for number in range(10))
+    assert inspect(tmp_path, f"Inv no,Titel\n{rows}").guess.maps == ("Inv no=id", "Titel=title")
+
+
+def test_number_that_repeats_yields_to_a_code_that_does_not(tmp_path):
+    rows = "".join(f"{number % 9},x{number},View\n" for number in range(10))
+    assert inspect(tmp_path, f"Box no,Barcode,Titel\n{rows}").guess.maps[0] == "Barcode=id"
+
+
+@pytest.mark.parametrize("heading", ["Donor e-mail", "Phone number", "Numéro de téléphone"])
+def test_personal_column_is_never_guessed_as_the_identifier(tmp_path, heading):
+    found = inspect(tmp_path, f"{heading},Titel\n5551,Der Hafen\n5552,Die Werft\n")
+    assert found.guess.maps == ("Titel=id", "Titel=title")

@@ -1,27 +1,39 @@
 """Guesses about a column, from its heading and its values. They are only ever suggestions."""
 
 import re
+import unicodedata
 
 from ...crosswalks.dublin_core.names import element_of, folded, parse_label
+
+# Headings of what is about people, and so is not even fit to identify a record.
+_PERSONAL = (
+    "donors?|staff|e-?mail|(?:tele)?phone|donat(?:eur|rice|ore)|donante|spender(?:in)?|schenker"
+    "|courriel|correo|t[eé]l[eé](?:phone|fono?|foon)(?:nummer)?"
+)
 
 # The first pattern that is found in a heading gives its field; no field means "leave it out".
 _BY_HEADING = [
     (re.compile(rf"(?<![^\W_])(?:{words})(?![^\W_])"), field)
     for words, field in (
         (
-            "donors?|internal|private|staff|confidential|e-?mail|phone|price|value|cost|insurance"
-            "|acquisition|acquired|shelf|storage|status|entered|modified|updated|scan|scanning",
+            f"{_PERSONAL}|internal|private|confidential|price|value|cost|insurance"
+            "|acquisition|acquired|shelf|storage|status|entered|modified|updated|scan|scanning"
+            "|intern[aeo]?|privat|privée?|privad[ao]|vertraulich|confidentiel(?:le)?"
+            "|erwerbung|adquisición|acquisizione|stockage",
             "",
         ),
         ("thumb|thumbnail|preview|image url|image link", "thumbnail"),
         ("(?:file|pdf|media|download|full ?text) (?:url|link)", "file"),
-        ("rights|copyright", "rights"),
-        ("licen[cs]e", "license"),
-        ("url|link|permalink|web ?page|website", "link"),
+        ("rights|copyright|rechte|droits|derechos|diritti|rechten|rättigheter", "rights"),
+        ("licen[cs]e|lizenz|licencia|licenza|licentie|licens", "license"),
+        ("url|link|permalink|web ?page|website|lien|enlace|länk", "link"),
         ("isbn", "identifier.isbn"),
         ("issn", "identifier.issn"),
         ("doi", "identifier.doi"),
-        ("subtitle|untertitel", "title.subtitle"),
+        (
+            "subtitle|untertitel|sous-titre|subt[ií]tulo|sottotitolo|ondertitel|undertitel",
+            "title.subtitle",
+        ),
         ("(?:alternative|alternate|other|alt) title", "alternative"),
         ("(?:collection|series|journal)(?: title| name)?$", "isPartOf"),
         ("title|titel|titre|t[ií]tulo|titolo|tytuł|caption|object name", "title"),
@@ -35,22 +47,27 @@ _BY_HEADING = [
         ),
         ("contributors?", "contributor"),
         (
-            "key ?words?|subjects?|tags|topics?|schlagw(?:ort|örter)|sujets?|mots-clés|materia",
+            "key ?words?|subjects?|tags|topics?|schlagw(?:ort|örter)|sujets?|mots[- ]clés|materia"
+            "|palabras clave|soggett[oi]|parole chiave|trefwoord(?:en)?|onderwerp|ämnesord",
             "subject",
         ),
-        ("abstract|summary", "abstract"),
-        ("description|beschreibung|descripción|descrizione|beskrivning", "description"),
-        ("place|country|city|region|ort|lieu|lugar", "spatial"),
-        ("publisher|verlag|éditeur|editorial", "publisher"),
-        ("date|year|datum|jahr|année|fecha|año|anno|år", "date"),
-        ("language|sprache|langue|idioma|lingua|språk", "language"),
-        ("dimensions|size|extent|pages|maße", "extent"),
+        ("abstract|summary|zusammenfassung|résumé|resumen|riassunto|samenvatting", "abstract"),
+        (
+            "description|beschreibung|descripción|descrizione|beschrijving|beskrivning",
+            "description",
+        ),
+        ("place|country|city|region|ort|lieu|lugar|luogo|plaats", "spatial"),
+        ("publisher|verlag|éditeur|editorial|editore|uitgever|förlag", "publisher"),
+        ("date|year|datum|jahr|année|fecha|año|anno|jaar|år", "date"),
+        ("language|sprache|langue|idioma|lingua|taal|språk", "language"),
+        ("dimensions|size|extent|pages|masse|umfang|dimensiones|dimensioni|afmetingen", "extent"),
         ("medium|materials?|technique", "medium"),
         ("type|genre|typ|tipo", "type"),
     )
 ]
 _ID = re.compile(
-    r"(?<![^\W_])(?:id|identifier|no|nr|number|num|inv|ref|reference|accession|code|key|handle)"
+    r"(?<![^\W_])(?:id|identifier|no|nr|number|num|inv|ref|reference|accession|code|key|handle"
+    r"|cote|identifiant|identificador|identificativo|segnatura|kennung)"
     r"(?![^\W_])|nummer|numéro|número|signatur|#|№"
 )
 
@@ -61,6 +78,7 @@ _PRIVATE_WORDS = {
 }
 _SAYS_PUBLIC = re.compile(
     r"public(?!ation|ist)|publish(?!er)|visib|online|show|display|\bweb\b|öffentlich"
+    r"|diffusable|publiable|publié|públic[ao]|pubblic(?:o|ato)|openbaar"
 )
 _SAYS_PRIVATE = re.compile(
     r"privat|hidden|\bhide|draft|suppress|restrict|confiden|internal|withdrawn"
@@ -71,7 +89,7 @@ _NO = {"0", "false", "no", "n", "nein", "nej", "non"}
 
 def field_by_heading(heading: str) -> str:
     """The field that a heading's words suggest; empty for none, or for something private."""
-    key = folded(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading))
+    key = _words(heading)
     field = next((field for pattern, field in _BY_HEADING if pattern.search(key)), None)
     if field != "" and (label := parse_label(heading)):
         return label.name
@@ -80,7 +98,16 @@ def field_by_heading(heading: str) -> str:
 
 def looks_like_id(heading: str) -> bool:
     """Whether a heading's words are those of an identifier."""
-    return _ID.search(folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))) is not None
+    return _ID.search(_words(heading)) is not None
+
+
+def is_personal(heading: str) -> bool:
+    """Whether a heading's words are those of a donor, an employee or a way to reach them."""
+    return re.search(rf"\b(?:{_PERSONAL})\b", _words(heading)) is not None
+
+
+def _words(heading: str) -> str:
+    return folded(unicodedata.normalize("NFC", re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading)))
 
 
 def marks_as_private(key: str, text: str) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...crosswalks.dublin_core.names import parse_field
 from ..file_context import BadFileError, FileContext, quoted
-from .guessing import field_by_heading, looks_like_id, marks_as_private, separator_in
+from .guessing import field_by_heading, is_personal, looks_like_id, marks_as_private, separator_in
 from .plan import Plan, is_prose_field
 from .warnings import listed, option
 
@@ -93,11 +93,20 @@ def _field(heading: str, values: Sequence[str]) -> str:
 
 
 def _id_position(headings: Sequence[str], samples: Sequence[Sequence[str]]) -> int | None:
-    """The column that has a different value in each row, and looks most like an identifier."""
+    """The column that has a different value in each row, and looks most like an identifier.
+
+    One that is named as an identifier and repeats a few values still beats a title or other text,
+    which changes when it is corrected. The import then reports the repeats.
+    """
+
+    def is_unique(n: int) -> bool:
+        filled = [value for value in samples[n] if value]
+        return len(set(filled)) == len(filled)
 
     def rank(n: int) -> tuple[bool, ...]:
         values = samples[n]
         return (
+            is_unique(n) and (looks_like_id(headings[n]) or not _is_wordy(values)),
             looks_like_id(headings[n]),
             _field(headings[n], values) == "link",
             not field_by_heading(headings[n]),
@@ -105,9 +114,10 @@ def _id_position(headings: Sequence[str], samples: Sequence[Sequence[str]]) -> i
         )
 
     def is_key(n: int) -> bool:
-        filled = [value for value in samples[n] if value]
+        if not headings[n] or is_personal(headings[n]):
+            return False
         needed = len(samples[n]) * (0.8 if looks_like_id(headings[n]) else 1)
-        return bool(headings[n]) and needed <= len(set(filled)) == len(filled)
+        return needed <= len(set(samples[n]) - {""})
 
     return max(filter(is_key, range(len(headings))), key=rank, default=None)
 
