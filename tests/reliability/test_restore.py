@@ -257,6 +257,17 @@ def test_record_that_was_erased_after_the_backup_stays_erased(make_home, tmp_pat
 
 
 @KINDS
+def test_restore_after_an_erasure_gives_harvesters_only_the_difference(make_home, tmp_path, kind):
+    home, backup = make_home(kind=kind), tmp_path / "backup"
+    home.run("import", "-", input="id,title\n1,Slanderous\n2,Harmless\n")
+    home.run("backup", backup)
+    home.run("delete", "--erase", PREFIX + "1")
+    result = home.run("restore", backup)
+    assert "the difference: 0 changed, 0 brought back, 0 deleted." in result.stdout
+    assert "is back" not in result.stderr
+
+
+@KINDS
 def test_restore_refuses_while_a_run_is_under_way(make_home, tmp_path, kind):
     home, backup = make_home(kind=kind), tmp_path / "backup"
     home.run("sync")

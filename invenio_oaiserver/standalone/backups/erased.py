@@ -11,7 +11,7 @@ from ...imports.history import tables
 from ...imports.history.runs import RunKind
 from ...imports.options import Reporter
 from ...jobs.erasure import erase_records
-from ...ledger.tables import item
+from ...ledger.tables import item, state
 from ..app import build_app
 from . import files
 
@@ -35,6 +35,7 @@ def erase_again(home: Path, staged: Path) -> int | None:
         since = erased - Counter(backup.scalars(_ERASURES))
         known = sa.select(item.c.id).where(item.c.identifier == sa.bindparam("name"))
         identifiers = [name for name in since if backup.scalar(known, {"name": name})]
+        last_change = backup.scalar(sa.select(state.c.stamp))
     if not identifiers:
         return 0
     # An app of its own, which neither a search server nor a worker hears from.
@@ -46,5 +47,8 @@ def erase_again(home: Path, staged: Path) -> int | None:
         finally:
             db.session.remove()
             db.engine.dispose()
-    with files.editing(staged):  # which takes away the log that the app has given the file
-        return deletion.deleted
+    with files.editing(staged) as backup:  # which takes away the log that the app has given it
+        # With a later stamp than the live ledger's, the copy would pass for an unrelated ledger.
+        backup.execute(state.update().values(stamp=last_change))
+        backup.commit()
+    return deletion.deleted
