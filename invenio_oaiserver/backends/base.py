@@ -149,7 +149,8 @@ class Backend(ABC):
         """The next records that may have entered or left a set, and the position to resume at.
 
         That position is None after the last record. Without a ``spec``, the records are those
-        that match one of the patterns; with no pattern either, all of them.
+        that match one of the patterns; with no pattern either, all of them. A back end may
+        update some of them here and now, and leave those out.
         """
 
     @abstractmethod

@@ -3,6 +3,8 @@
 Modules here import the rest of the package when a command runs, so that ``--help`` is quick.
 """
 
+import atexit
+import gc
 import logging
 
 import click
@@ -48,4 +50,8 @@ for _command in (history, restamp, undo):
 def main() -> None:
     """The console script."""
     logging.basicConfig(format="%(levelname)s: %(message)s")
+    # Loading the libraries makes many objects that last. Scanning them as they are made, and again
+    # at the exit, would take a quarter of a short command's time.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     oaiserver(prog_name="oaiserver")

@@ -71,6 +71,8 @@ def opened(makes_home: bool = False, prepares: bool = True) -> Iterator["OAIServ
             if not (makes_home or (home / SETTINGS_FILE).exists()):
                 raise click.ClickException(f"{home} is no server's folder; name one with --home.")
             app = create_app(home) if prepares else build_app(home)
+            with app.app_context():  # SQLite empties its log when the last connection is closed
+                context.call_on_close(db.engine.dispose)
         elif EXTENSION not in (app := host.load_app()).extensions:
             raise click.ClickException("This app does not have the extension InvenioOAIServer.")
         with app.app_context():
