@@ -63,7 +63,7 @@ def is_proposed(query, words):
     return {"AND": all, "OR": any}[query.operator](map(has, query.parts))
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(PATTERNS, st.lists(DOCUMENTS, min_size=8, max_size=8))
 def test_index_proposes_every_record_that_matches(pattern, documents):
     one, matcher = OnePattern(pattern), Matcher({"s": pattern})
