@@ -5,10 +5,12 @@ import logging
 from flask import Response
 
 from ..backends.anonymity import anonymously
+from ..core.database import db
 from ..ext import current_backend
 from ..ledger.outbox import describe
 from ..ledger.read import LIVE_HEADERS
 from ..views.http import RETRY_AFTER_SECONDS
+from .sqlite import file_of
 
 logger = logging.getLogger(__name__)
 
@@ -21,6 +23,8 @@ _ANY_IDENTIFIER = "oai:health.invalid:check"
 def is_well() -> bool:
     """Whether the database answers, and on the search back end the search server too."""
     try:
+        if path := file_of(db.engine):
+            path.stat()  # an open connection goes on reading a file that has been deleted
         with anonymously():
             current_backend().get(_ANY_IDENTIFIER, LIVE_HEADERS)
     except Exception as error:

@@ -66,6 +66,15 @@ def test_health_says_no_and_nothing_else_on_any_failure(tmp_path, caplog):
     assert "oaiserver_item" in caplog.text
 
 
+def test_health_says_no_when_the_open_database_file_is_deleted(tmp_path, caplog):
+    folder = Home(tmp_path).folder
+    client = create_app(folder).test_client()
+    assert client.get("/health").status_code == 200
+    (folder / "oaiserver.sqlite").unlink()
+    assert client.get("/health").status_code == 503
+    assert "oaiserver.sqlite" in caplog.text
+
+
 def test_health_follows_the_search_server(tmp_path, search_url):
     def status(url):
         settings = f'OAISERVER_BACKEND = "search"\nSEARCH_HOSTS = "{url}"\n'
