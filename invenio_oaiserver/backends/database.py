@@ -15,6 +15,7 @@ from ..ledger.read import View
 from ..ledger.state import read_state, write_state
 from ..ledger.tables import RenditionStatus
 from ..ledger.write import Rendition, find_rows
+from ..proxies import current_oaiserver
 from ..repository import fingerprints
 from ..sets.catalog import Catalog
 from ..sets.patterns import Matcher, check_pattern
@@ -180,7 +181,9 @@ class DatabaseBackend(Backend):
         words = indexed_words.query_for_pattern(self.repository, pattern) if pattern else None
         items, after = set_candidates.next_candidates(spec, bool(pattern), words, after)
         # A subclass's `refresh` may have more to do, and an app's rows have no `_oai` to write to.
-        if type(self) is DatabaseBackend and not self.app_models:
+        # A Celery task updates no more records than OAISERVER_CELERY_TASK_CHUNK_SIZE.
+        has_broker = current_oaiserver.dispatcher.celery is not None
+        if type(self) is DatabaseBackend and not self.app_models and not has_broker:
             return update_set(self, catalog, spec, items), after
         rows = self._record_store.load(UUID(bytes=each.record_key) for each in items)
         return self._misplaced(catalog, spec, [*rows.values()]), after
