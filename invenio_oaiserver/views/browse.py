@@ -119,6 +119,7 @@ def _page(site: Site, found: Answer, query: str) -> str:
         errors=found.errors,
         asked=spell(found.arguments) if is_resumed else request.args,
         token=next_token(found.content, found.arguments) if is_page else None,
+        is_new=name == "repository" and _is_new(site),
         xml_url=f"{url_for('.response')}?{query}",
         prefixes=list(site.repository.formats()) if has_items else [],
         set_names={each.spec: each.name or each.spec for each in sets},
@@ -126,6 +127,11 @@ def _page(site: Site, found: Answer, query: str) -> str:
         set_tree=_set_tree,
         part=Part,
     )
+
+
+def _is_new(site: Site) -> bool:
+    """Whether this is a standalone server that has never had a record."""
+    return site.repository.standalone and current_backend().earliest() is None
 
 
 def _set_tree(sets: Iterable[SetInfo]) -> list[SetNode]:
