@@ -23,7 +23,8 @@ def execute_by_column(
     if compiled.insert_prefetch or compiled.update_prefetch or compiled.post_compile_params:
         connection.execute(statement, rows)  # a column's default is needed, or an IN is expanded
         return
-    in_first_row, columns = compiled.construct_params(first) or {}, list[Iterable[Any]]()
+    in_first_row = compiled.construct_params(first, escape_names=False) or {}
+    columns: list[Iterable[Any]] = []
     for name in compiled.positiontup or ():
         convert = compiled.binds[name].type.dialect_impl(dialect).bind_processor(dialect)
         if name in first:

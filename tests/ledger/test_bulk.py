@@ -44,6 +44,13 @@ def written(execute, steps):
             )
         ],
         [(TABLE.insert(), ROWS)],  # with a column's default
+        [  # a parameter that is named after such a column has a dot in its name
+            (TABLE.insert(), ROWS),
+            (
+                TABLE.update().values(note=sa.literal_column("things.note", sa.Text) + "!"),
+                [{"made": NOON}] * 2,
+            ),
+        ],
         [
             (TABLE.insert(), ROWS),
             (
