@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 
 from invenio_oaiserver.core.packing import unpack
+from invenio_oaiserver.standalone.app import create_app
 from tests.support.programs import oaiserver_after
 from tests.support.site import PREFIX
 from tests.support.standalone import Home
@@ -23,7 +24,7 @@ HOMES = Path(__file__).parent / "homes"
 SAMPLE = Path(__file__).parents[2] / "examples" / "sample" / "records.xml"
 
 
-@pytest.mark.parametrize("release", ["6.1.0"])
+@pytest.mark.parametrize("release", ["6.1.0", "6.2.0"])
 def test_released_home_is_harvested_whole_and_goes_on_working(release, tmp_path):
     home = Home(tmp_path)
     shutil.copytree(HOMES / release, tmp_path, dirs_exist_ok=True)
@@ -34,6 +35,19 @@ def test_released_home_is_harvested_whole_and_goes_on_working(release, tmp_path)
     assert (home.names(set="picks"), home.deleted(set="fiction")) == (["sheet-1"], ["sample-7"])
     home.run("import", SAMPLE)
     assert (len(home.names()), len(home.names(set="fiction"))) == (13, 6)
+
+
+def test_home_of_6_2_0_keeps_its_source_history_and_words(tmp_path):
+    home = Home(tmp_path, "OAISERVER_HISTORY_DAYS = 100_000")
+    shutil.copytree(
+        HOMES / "6.2.0", tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns("*.toml")
+    )
+    assert "picks" in home.run("sources", "list").stdout
+    found = create_app(tmp_path).test_client().get("/oai2d/browse?q=SPREADSHEET").text
+    assert "sheet-1" in found
+    assert "sample-1" not in found
+    home.run("undo")
+    assert "sample-7" in home.names(set="fiction")
 
 
 # Dies when the migration has written all but its revision, with some of that spilled to the log.
