@@ -12,6 +12,8 @@ from invenio_db import db
 from invenio_records import Record
 from sqlalchemy.orm import Session
 
+from invenio_oaiserver.backends import set_filling
+from invenio_oaiserver.backends.database import DatabaseBackend
 from invenio_oaiserver.core.datestamps import to_stamp
 from invenio_oaiserver.jobs import runner
 from invenio_oaiserver.ledger import lock, outbox
@@ -250,7 +252,10 @@ def test_job_that_read_an_older_pattern_does_not_have_the_last_word(
     site.state.dispatcher.has_job_runner = True
     site.add_set("s", "subject:red")
     backend, writer = site.state.backend, make_writer(site)
-    retag = backend.retag
+    # The step that writes `_oai`: the database back end fills a set in bulk.
+    is_bulk = isinstance(backend, DatabaseBackend)
+    owner, name = (set_filling, "write_tags") if is_bulk else (backend, "retag")
+    retag = getattr(owner, name)
 
     def change_the_pattern():
         OAISet.query.one().search_pattern = "subject:blue"
@@ -258,13 +263,13 @@ def test_job_that_read_an_older_pattern_does_not_have_the_last_word(
         assert runner.run(backend, outbox.find(outbox.last_id()))  # it finds nothing to undo yet
 
     def overtaken(*arguments):
-        monkeypatch.setattr(backend, "retag", retag)
+        monkeypatch.setattr(owner, name, retag)
         writer.do(change_the_pattern)
         return retag(*arguments)
 
-    monkeypatch.setattr(backend, "retag", overtaken)
+    monkeypatch.setattr(owner, name, overtaken)
     site.upkeep()
-    assert backend.retag is retag
+    assert getattr(owner, name) is retag
     assert (site.record("a").sets, site.load("a")["_oai"]["sets"]) == ([], [])
 
 
