@@ -19,12 +19,16 @@ _SLOW = (
     "tests/conformance/aggregators/test_endpoints.py",
     "tests/conformance/aggregators/test_guides.py",
     "tests/conformance/test_rules.py",
+    "tests/imports/history/",
     "tests/imports/test_mirror.py",
     "tests/imports/test_schedule.py",
     "tests/installs/",
     "tests/ledger/test_costs.py",
+    "tests/ledger/test_counts.py",
     "tests/readers/test_fuzz.py",
     "tests/reliability/",
+    "tests/sets/test_filling.py",
+    "tests/standalone/test_import_jobs.py",
     "tests/serving/test_recipe.py",
     "tests/test_benchmarks.py",
     "tests/test_example_app.py",
@@ -38,7 +42,11 @@ _SLOW = (
 # A test that uses a cluster runs with Elasticsearch too, unless it has one of these in its id:
 # those add nothing that depends on the search server.
 _ONE_ENGINE = (
+    "tests/backends/search/test_before_first_run.py",
+    "tests/cli/",
     "tests/imports/",
+    "tests/ledger/",
+    "tests/privacy/",
     "tests/reliability/test_windows.py",
     "tests/test_docs.py",
     "tests/test_example_app.py",
