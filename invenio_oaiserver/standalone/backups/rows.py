@@ -7,6 +7,7 @@ task fills it again, or as ``disposable``, if it is about the server and not abo
 import json
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from functools import cache
 from hashlib import sha1
 from typing import Any
 
@@ -99,6 +100,7 @@ def _json_columns(table: sa.Table) -> list[int]:
     return [n for n, column in enumerate(table.c) if isinstance(column.type, sa.JSON)]
 
 
+@cache  # or SQLAlchemy would compile and keep a statement for each batch
 def _with_raw_json(table: sa.Table) -> sa.TableClause:
     """The table, with its JSON passed to and from the driver as it is."""
     in_json = _json_columns(table)
