@@ -1,6 +1,5 @@
 """The numbered imports and deletions, and undoing one."""
 
-import time
 from itertools import islice
 
 from flask import abort, redirect, request
@@ -22,7 +21,6 @@ _RUNS = 25  # on a page
 _RECORDS = 50
 _MESSAGES = 50
 _UNDONE_AT_ONCE = 500  # records; more are left to a job
-_LONG_WAIT_SECONDS = 20
 
 
 class HistoryPage(AdminPage):
@@ -99,16 +97,7 @@ class HistoryPage(AdminPage):
             return self.refuse(f"The undo failed: {job.error}", ".run", run=job.undoes)
         if job.stage == Stage.DONE:
             return self._undone(job.undoes, job.report["run"], job.report["skipped"])
-        is_running = folders.is_running(job)
-        if not (is_running or job_start.has_worker()) and job.not_before <= time.time():
-            job_start.start(job)  # the process that ran it has ended
-        return self.render(
-            "history/progress.html",
-            job=job,
-            is_running=is_running,
-            is_overdue=time.time() - job.since > _LONG_WAIT_SECONDS,
-            progress=folders.progress(job),
-        )
+        return self.render("history/progress.html", job=job, **job_start.follow(job, folders))
 
     def _undone(self, number: int, by: int | None, left: int) -> ResponseReturnValue:
         message = f"Undid run {number}."

@@ -1,6 +1,5 @@
 """Importing a file: upload, mapping, preview, confirmation, progress and report."""
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -27,7 +26,6 @@ from .spreadsheet import csv_download
 from .wording import for_the_form
 
 _LISTED_JOBS = 20
-_LONG_WAIT_SECONDS = 20
 _LONGEST_ENCODING = 40
 _GONE = "There is no such import. It may have been discarded, or be more than a week old."
 _CAN_BE_MAPPED = (Stage.MAPPING, Stage.CHECKED, Stage.FAILED)
@@ -106,16 +104,7 @@ class ImportPage(AdminPage):
                 report=Report(job),
                 app_indexes=not (backend.renders_on_save or backend.repository.standalone),
             )
-        is_running = folders.is_running(job)
-        if not (is_running or job_start.has_worker()) and job.not_before <= time.time():
-            job_start.start(job)  # the process that ran it has ended
-        return self.render(
-            "import/progress.html",
-            job=job,
-            is_running=is_running,
-            is_overdue=time.time() - job.since > _LONG_WAIT_SECONDS,
-            progress=folders.progress(job),
-        )
+        return self.render("import/progress.html", job=job, **job_start.follow(job, folders))
 
     @route("/confirm/", ("POST",))
     def confirm(self) -> ResponseReturnValue:

@@ -2,10 +2,11 @@
 
 import logging
 import threading
+import time
 from contextvars import Context
 from typing import Any
 
-from ..imports.job_folders import ImportJob, Stage
+from ..imports.job_folders import ImportJob, JobFolders, Stage
 from ..jobs.import_jobs import run_job, run_waiting
 from ..ledger.outbox import describe
 from ..proxies import find_oaiserver
@@ -14,6 +15,7 @@ logger = logging.getLogger(__name__)
 
 _SMALL_FILE = 512 * 1024
 _WAIT_SECONDS = 2.0
+_LONG_WAIT_SECONDS = 20
 
 
 def start(job: ImportJob) -> None:
@@ -31,6 +33,18 @@ def start(job: ImportJob) -> None:
         thread.join(_WAIT_SECONDS)
     elif not state.repository.standalone:
         state.dispatcher.start_sources()
+
+
+def follow(job: ImportJob, folders: JobFolders) -> dict[str, Any]:
+    """Give what a pending job's progress page shows, and start the job if nothing else will."""
+    is_running = folders.is_running(job)
+    if not (is_running or has_worker()) and job.not_before <= time.time():
+        start(job)  # the process that ran it has ended
+    return {
+        "is_running": is_running,
+        "is_overdue": time.time() - job.since > _LONG_WAIT_SECONDS,
+        "progress": folders.progress(job),
+    }
 
 
 def has_worker() -> bool:
